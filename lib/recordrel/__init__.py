@@ -1,0 +1,63 @@
+"""Reliability from record values: R(t) = P(X > t), P(strength > stress) and the next record."""
+
+from . import formulas
+from .diagnostics import goodness_of_fit, record_count_test
+from .fitting import fit, fit_many, fit_shared
+from .model import Model
+from .models import (
+    Burr,
+    Chen,
+    Exponential,
+    GeneralizedInverseWeibull,
+    GeneralizedPareto,
+    GeneralizedPowerWeibull,
+    Gompertz,
+    KumaraswamyExponential,
+    LinearExponential,
+    Lomax,
+    ModifiedWeibull,
+    Pareto,
+    Rayleigh,
+    ShiftedExponential,
+    Weibull,
+)
+from .records import Records
+from .results import CoverageWarning
+from .risk import mle_bias, mle_mse, mle_variance, umvue_variance
+from .shapes import compare_shapes, shape_ratio_intervals
+from .strength import stress_strength, stress_strength_probability
+
+__all__ = [
+    "Burr",
+    "Chen",
+    "CoverageWarning",
+    "Exponential",
+    "GeneralizedInverseWeibull",
+    "GeneralizedPareto",
+    "GeneralizedPowerWeibull",
+    "Gompertz",
+    "KumaraswamyExponential",
+    "LinearExponential",
+    "Lomax",
+    "Model",
+    "ModifiedWeibull",
+    "Pareto",
+    "Rayleigh",
+    "Records",
+    "ShiftedExponential",
+    "Weibull",
+    "compare_shapes",
+    "fit",
+    "fit_many",
+    "fit_shared",
+    "formulas",
+    "goodness_of_fit",
+    "mle_bias",
+    "mle_mse",
+    "mle_variance",
+    "record_count_test",
+    "shape_ratio_intervals",
+    "stress_strength",
+    "stress_strength_probability",
+    "umvue_variance",
+]

@@ -1,0 +1,83 @@
+"""Maximise many smooth functions of a few variables at once.
+
+An objective takes points of shape (variables, trials, problems) and returns values of shape
+(trials, problems), with -inf where it is not defined.
+"""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .arguments import Array
+
+Objective = Callable[[Array], Array]
+STRIDES = np.array([0.2, 1.0, 2.5])  # multiples of the Newton step to try
+
+
+def grid(reach: Array, points: int) -> Array:
+    """An even grid of about `points` points in the box |w| <= reach: (variables, points)."""
+    side = max(3, round(points ** (1 / reach.size)))
+    axes = np.meshgrid(*(np.linspace(-r, r, side) for r in reach), indexing="ij")
+    return np.reshape(axes, (reach.size, -1))
+
+
+def derivatives(f: Objective, w: Array, value: Array, h: Any) -> tuple[Array, Array]:
+    """Gradients (problems, d) and Hessians (problems, d, d) at w, by central differences."""
+    d, h = len(w), np.broadcast_to(h, w.shape)
+    pairs = list(itertools.combinations(range(d), 2))
+    moves = np.array([*np.eye(d), *(np.eye(d)[i] + np.eye(d)[j] for i, j in pairs)]).T
+    values = f(w[:, None] + np.hstack([moves, -moves])[:, :, None] * h[:, None])
+    ahead, behind = np.split(values, 2)
+    bend = ahead + behind - 2 * value
+    hessian = np.empty((w.shape[1], d, d))
+    hessian[:, range(d), range(d)] = (bend[:d] / h**2).T
+    for k, (i, j) in enumerate(pairs, d):
+        hessian[:, i, j] = hessian[:, j, i] = (bend[k] - bend[i] - bend[j]) / (2 * h[i] * h[j])
+    return ((ahead[:d] - behind[:d]) / (2 * h)).T, hessian
+
+
+def climb(
+    objective_of: Callable[[Array], Objective], w: Array, reach: Array, rounds: int = 200
+) -> tuple[Array, Array]:
+    """Damped Newton ascent from w (variables, problems), inside the box |w| <= reach.
+
+    `objective_of(rows)` is the objective of those problems alone, so that finished ones cost
+    nothing. Returns the summits and their heights.
+    """
+    w, rows = w.copy(), np.arange(w.shape[1])
+    height = objective_of(rows)(w[:, None])[0]
+    radius, h = np.full(rows.size, 0.5), np.full(w.shape, 1e-4)
+    rows = rows[np.isfinite(height)]
+    for _ in range(rounds):
+        if not rows.size:
+            break
+        f, here, each = objective_of(rows), w[:, rows], np.arange(rows.size)
+        gradient, hessian = (
+            np.where(np.isfinite(x), x, 0) for x in derivatives(f, here, height[rows], h[:, rows])
+        )
+        step = _newton_step(gradient, hessian, radius[rows])
+        box = reach[:, None, None]
+        trials = np.clip(here[:, None] + STRIDES[:, None] * step.T[:, None], -box, box)
+        heights = f(trials)
+        best = heights.argmax(0)
+        gain = heights[best, each] - height[rows]
+        rose = gain > 0
+        w[:, rows[rose]] = trials[:, best, each][:, rose]
+        height[rows[rose]] = heights[best, each][rose]
+        length = np.abs(step).max(1)
+        radius[rows] = np.minimum(length * np.where(rose, 2 * STRIDES[best], 0.04), 1)
+        curvature = np.abs(np.diagonal(hessian, axis1=1, axis2=2)).T
+        h[:, rows] = np.clip(3e-4 / np.sqrt(curvature + 1e-9), 1e-8, 1e-3)
+        promised = (gradient * step).sum(1)
+        rows = rows[(gain > 1e-10) | (promised > 1e-10) & (length > 1e-10)]
+    return w, height
+
+
+def _newton_step(gradient: Array, hessian: Array, radius: Array) -> Array:
+    """Uphill along each principal direction, and no further than `radius`."""
+    bend, directions = np.linalg.eigh(hessian)
+    slope = (directions * gradient[:, :, None]).sum(1)
+    along = slope / np.maximum(np.maximum(-bend, np.abs(slope) / radius[:, None]), 1e-12)
+    return (directions * along[:, None, :]).sum(2)

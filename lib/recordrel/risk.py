@@ -1,0 +1,87 @@
+"""The exact risk of the two estimators of R(t), from n + 1 records and z = rate G(t).
+
+The papers' closed forms subtract nearly equal numbers. Here the error itself is integrated
+against the Gamma(n + 1) law of T = rate G(R_n), by the trapezoid rule on a log scale, which
+converges geometrically. Lower records estimate 1 - exp(-z), with the same risk and the
+opposite bias.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from . import logs
+from .arguments import Array, numbers, plain, whole
+
+TAIL = 1e-14
+NEGLIGIBLE = 1e5  # beyond this z every risk underflows
+
+
+def umvue_variance(z: ArrayLike, n: ArrayLike) -> Any:
+    """The variance of the UMVUE of R(t)."""
+    return _each_n(_umvue_variance, z, n)
+
+
+def mle_mse(z: ArrayLike, n: ArrayLike) -> Any:
+    """The mean squared error of the MLE of R(t)."""
+    return _each_n(lambda z, n: _mle_moment(z, n, 2), z, n)
+
+
+def mle_bias(z: ArrayLike, n: ArrayLike) -> Any:
+    """The mean of the MLE of exp(-z), less exp(-z)."""
+    return _each_n(lambda z, n: _mle_moment(z, n, 1), z, n)
+
+
+def mle_variance(z: ArrayLike, n: ArrayLike) -> Any:
+    """The variance of the MLE of R(t)."""
+    return mle_mse(z, n) - mle_bias(z, n) ** 2
+
+
+def _each_n(risk: Callable[[Array, int], Array], z: ArrayLike, n: ArrayLike) -> Any:
+    z, n = np.broadcast_arrays(numbers("z", z), numbers("n", n))
+    if (z < 0).any():
+        raise ValueError("z = rate * G(t) cannot be negative")
+    result = np.zeros(z.size)
+    for value in np.unique(n).tolist():
+        size = whole("n", value, 0, 100_000)
+        cells = np.flatnonzero((n == size) & (z > 0) & (z < NEGLIGIBLE))
+        for start in range(0, cells.size, 256):
+            chunk = cells[start : start + 256]
+            with logs.quiet():
+                result[chunk] = risk(z.flat[chunk][:, None], size)
+    return plain(result.reshape(z.shape))
+
+
+def _nodes(z: Array, n: int, shift: float) -> tuple[Array, float]:
+    """Values of T - shift, evenly spaced in logarithm, that cover the integrand; and the step."""
+    pull = np.sqrt(2 * (n + 1) * z.max())  # a large z draws the integrand's peak outwards
+    floor = special.gammaincinv(n - 1, TAIL) if n > 1 else 0.0  # the error grows like 1 / T
+    low = max(floor - shift, TAIL * min(z.min(), 1), 1e-300)
+    high = special.gammainccinv(n + 2 + pull, TAIL) + pull
+    step = min(0.2, 0.7 / np.sqrt(2 * (n + 1 + pull)))
+    return np.exp(np.arange(np.log(low), np.log(high), step)), step
+
+
+def _error(log_estimate: Array, z: Array) -> Array:
+    """estimate - exp(-z), without cancellation or overflow."""
+    gap = log_estimate + z
+    return -np.sign(gap) * np.exp(np.maximum(log_estimate, -z)) * np.expm1(-np.abs(gap))
+
+
+def _density(t: Array, n: int) -> Array:
+    return np.exp(n * np.log(t) - t - special.gammaln(n + 1))
+
+
+def _mle_moment(z: Array, n: int, order: int) -> Array:
+    t, step = _nodes(z, n, 0)
+    return step * (_error(-(n + 1) * z / t, z) ** order * (t * _density(t, n))).sum(1)
+
+
+def _umvue_variance(z: Array, n: int) -> Array:
+    excess, step = _nodes(z, n, z.max())  # T - z: below z the estimate is 0
+    error = _error(-special.xlog1py(n, np.minimum(z / excess, 1e300)), z)
+    above = step * (error**2 * excess * _density(z + excess, n)).sum(1)
+    return above + (np.exp(-2 * z) * special.gammainc(n + 1, z))[:, 0]
