@@ -21,6 +21,7 @@ from .models import (
     ShiftedExponential,
     Weibull,
 )
+from .reading import read_series
 from .records import Records
 from .results import CoverageWarning
 from .risk import mle_bias, mle_mse, mle_variance, umvue_variance
@@ -55,6 +56,7 @@ __all__ = [
     "mle_bias",
     "mle_mse",
     "mle_variance",
+    "read_series",
     "record_count_test",
     "shape_ratio_intervals",
     "stress_strength",

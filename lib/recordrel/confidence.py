@@ -63,10 +63,12 @@ class Confidence:
         return self.law_of_sum(pivot, shift).at(scores)
 
     def widest(self, exact: Exact, scores: Array, own_family: bool = False) -> Array:
-        """Limits by the profile likelihood. `own_family` leaves a limiting model out."""
+        """Limits by the profile likelihood. `own_family` is for the logarithm of a parameter,
+        which a limiting model does not have, and which may run off to infinity.
+        """
         if self.known:
             return exact(self.fitted, scores)
-        limits = np.array([self._widest(exact, s) for s in scores])
+        limits = np.array([self._widest(exact, s, own_family) for s in scores])
         if own_family:
             return limits
         plug_in = exact(self.fitted, scores)
@@ -103,7 +105,7 @@ class Confidence:
         loglik = self.likelihood(points[:, :, None])[:, 0]
         return 2 * np.maximum(self.maximum.loglik[0] - loglik, 0)
 
-    def _widest(self, exact: Exact, score: float) -> float:
+    def _widest(self, exact: Exact, score: float, may_run_off: bool) -> float:
         """Evolve the cloud towards the baseline whose limit lies furthest out."""
         side, cut = (-1 if score < 0 else 1), self.cut(score)
         points, deviance, reach = self._cloud
@@ -118,12 +120,20 @@ class Confidence:
             elite, merit = np.hstack([elite, points])[:, top], merit[top]
             if not merit.size:
                 return np.nan  # the region is the limiting model alone
+            if merit.size == 24 and not merit[0] - merit[-1] > 1e-5 * abs(merit[0]):
+                break
             offsets = elite - elite[:, :1]
             variances, axes = np.linalg.eigh(offsets @ offsets.T / merit.size)
             root = axes * np.sqrt(np.maximum(variances, 1e-16)) @ axes.T
             points = elite[:, :1] + 2 * root @ _scatter(reach.size)
             points = np.clip(points, -reach[:, None], reach[:, None])
             deviance = self._deviance(points)
+        best = elite[:, :1, None]
+        if may_run_off:  # has it stopped only because the search has an edge?
+            back = np.where(np.abs(best) > 0.95 * reach[:, None, None], 0.9 * best, best)
+            here, there = (exact(self.likelihood.baseline(w), score) for w in (best, back))
+            if (side * (here - there) > 1).all():
+                return side * np.inf
         return float(side * merit[0])
 
 

@@ -81,10 +81,14 @@ class Likelihood:
         for x, log_rate in zip(self.samples, self.log_rates(baseline)):
             z = len(x) if self.free_rate else np.exp(log_rate + baseline.log_G(x[-1]))
             total = total + len(x) * log_rate + baseline.log_slope(x[:, None]).sum(0) - z
+            if self.free and not self.is_power:  # so that no search climbs on rounding errors
+                total = total - 5e-15 * len(x) * np.abs(log_rate)
         return np.where(np.isfinite(total), total, -np.inf)
 
     def __call__(self, w: Array) -> Array:
-        return self.profile(self.baseline(w))
+        step = max(1, 25_000 // (self.count * self.samples[0].shape[1]))  # trials at a time, to stay in cache
+        blocks = (w[:, i : i + step] for i in range(0, w.shape[1], step))
+        return np.vstack([self.profile(self.baseline(block)) for block in blocks])
 
     def search(self, thorough: bool) -> Array:
         """The highest summit, from the best grid point in each of several bands."""
@@ -95,13 +99,13 @@ class Likelihood:
             )
         d, sets = len(self.free), self.samples[0].shape[1]
         if thorough:
-            points, bands = optimise.grid(self.reach, 64 ** min(d, 2)), 16
+            points, bands, enough = optimise.grid(self.reach, 64 ** min(d, 2)), 16, 1e-10
         else:
-            points, bands = optimise.grid(np.minimum(self.reach, 2.2), 9 * 9), 3
+            points, bands, enough = optimise.grid(np.minimum(self.reach, 2.2), 81), 3, 1e-6
         starts = np.hstack(
             [band[:, self(band[:, :, None]).argmax(0)] for band in np.array_split(points, bands, 1)]
         )
-        w, height = optimise.climb(lambda rows: self.rows(rows % sets), starts, self.reach)
+        w, height = optimise.climb(lambda rows: self.rows(rows % sets), starts, self.reach, enough)
         best = height.reshape(bands, sets).argmax(0)
         return w.reshape(d, bands, sets)[:, best, np.arange(sets)]
 

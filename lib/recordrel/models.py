@@ -261,7 +261,9 @@ class GeneralizedPowerWeibull(Model):
     parameters = ("b", "theta")
 
     def log_G(self, x: Any) -> Any:
-        return logs.log_expm1(log(self.theta) + logs.log_log1p(self.b * log(x)))
+        power = self.b * log(x)
+        rest = logs.log_1mexp(log(self.theta) + logs.log_log1p(power))
+        return self.theta * logs.log1p(power) + rest
 
     def log_slope(self, x: Any) -> Any:
         power = self.b * log(x)

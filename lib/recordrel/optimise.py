@@ -39,18 +39,19 @@ def derivatives(f: Objective, w: Array, value: Array, h: Any) -> tuple[Array, Ar
 
 
 def climb(
-    objective_of: Callable[[Array], Objective], w: Array, reach: Array, rounds: int = 200
+    objective_of: Callable[[Array], Objective], w: Array, reach: Array, enough: float
 ) -> tuple[Array, Array]:
     """Damped Newton ascent from w (variables, problems), inside the box |w| <= reach.
 
     `objective_of(rows)` is the objective of those problems alone, so that finished ones cost
-    nothing. Returns the summits and their heights.
+    nothing. A climb ends with a step that gains less than `enough`; the height then lacks about
+    its square. Returns the summits and their heights.
     """
     w, rows = w.copy(), np.arange(w.shape[1])
     height = objective_of(rows)(w[:, None])[0]
     radius, h = np.full(rows.size, 0.5), np.full(w.shape, 1e-4)
     rows = rows[np.isfinite(height)]
-    for _ in range(rounds):
+    for _ in range(200):
         if not rows.size:
             break
         f, here, each = objective_of(rows), w[:, rows], np.arange(rows.size)
@@ -71,7 +72,7 @@ def climb(
         curvature = np.abs(np.diagonal(hessian, axis1=1, axis2=2)).T
         h[:, rows] = np.clip(3e-4 / np.sqrt(curvature + 1e-9), 1e-8, 1e-3)
         promised = (gradient * step).sum(1)
-        rows = rows[(gain > 1e-10) | (promised > 1e-10) & (length > 1e-10)]
+        rows = rows[(gain > enough) | (promised > enough) & (length > 1e-10)]
     return w, height
 
 

@@ -36,8 +36,10 @@ def score_of(below: Any, above: Any) -> Array:
 
 def gamma(shape: Any) -> Pivot:
     def at(s: Any) -> Array:
-        tail = ndtr(-np.abs(s))
-        return np.where(s < 0, special.gammaincinv(shape, tail), special.gammainccinv(shape, tail))
+        # The inverses are slow, so each is given 0 (a quick case) where the other applies.
+        below, above = (np.where(side, ndtr(-np.abs(s)), 0) for side in (s < 0, s >= 0))
+        low, high = special.gammaincinv(shape, below), special.gammainccinv(shape, above)
+        return np.where(s < 0, low, high)
 
     def score(x: Any) -> Array:
         x = np.maximum(x, 0)

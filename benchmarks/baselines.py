@@ -1,0 +1,85 @@
+"""Plain, slow versions of the fast paths. The benchmarks time them and the tests trust them."""
+
+import warnings
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+from scipy import optimize
+
+
+def algorithm_1(x: Any, y: Any, draws: int, rng: np.random.Generator) -> Any:
+    """Draws of (T1, T2) as Zakerzadeh and Jafari describe them: one root solve for each."""
+
+    def w(records: Any, shape: float) -> float:
+        return np.mean(records**shape) / np.prod(records ** (shape / len(records)))
+
+    def pivot(records: Any) -> float:
+        target = w(rng.exponential(size=len(records)).cumsum(), 1)
+        high = 1.0
+        while w(records, high) < target:
+            high *= 2
+        return optimize.brentq(lambda shape: w(records, shape) - target, 0, high)
+
+    x, y = x / x[-1], y / y[-1]  # W is free of scale, and this keeps the powers in range
+    return np.array([(pivot(x), pivot(y)) for _ in range(draws)])
+
+
+def kwe_loglik(a: float, lam: float, b: float, records: Any) -> float:
+    """The paper's equation (2.2)."""
+    log_k = np.where(
+        lam * records < 1, np.log(-np.expm1(-lam * records)), np.log1p(-np.exp(-lam * records))
+    )
+    log_t = np.where(a * log_k < -1, np.log1p(-np.exp(a * log_k)), np.log(-np.expm1(a * log_k)))
+    terms = np.log(a * lam * b) - lam * records + (a - 1) * log_k - log_t
+    return float(terms.sum() + b * log_t[-1])
+
+
+def kwe_minimize(x: Any, y: Any) -> float:
+    """The log-likelihood that scipy's default optimiser reaches, from all parameters at 1."""
+
+    def loss(logs: Any) -> float:
+        a, lam, b1, b2 = np.exp(logs)
+        value = kwe_loglik(a, lam, b1, x) + kwe_loglik(a, lam, b2, y)
+        return -value if np.isfinite(value) else 1e10
+
+    with np.errstate(all="ignore"):
+        return -float(optimize.minimize(loss, np.zeros(4)).fun)
+
+
+def umvue_variance(z: float, n: int, digits: int = 50) -> float:
+    """Chaturvedi and Malhotra's Theorem 3, term by term."""
+    with mp.workdps(digits):
+        s, f = mp.mpf(z), mp.factorial
+        a = [(-1) ** i * mp.binomial(2 * n, i) for i in range(2 * n + 1)]
+        ei = mp.exp(s) * mp.ei(-s)
+        total = a[n] / s - a[n - 1] * ei
+        for i in range(n - 1):
+            k = n - i - 1
+            terms = sum(f(m - 1) * (-s) ** (k - m) for m in range(1, k + 1))
+            total += a[i] * (terms - (-s) ** k * ei) / f(k)
+        for i in range(n + 1, 2 * n + 1):
+            terms = sum(s**r / f(r) for r in range(i - n + 1))
+            total += a[i] * f(i - n) / s ** (i - n + 1) * terms
+        return float(s ** (n + 1) * mp.exp(-s) / f(n) * total - mp.exp(-2 * s))
+
+
+def mle_risk(z: float, n: int, digits: int = 50) -> tuple[float, float, float]:
+    """The MLE's bias, variance and MSE, from the Bessel functions of Theorem 7."""
+    with mp.workdps(digits):
+        first, second = (
+            2 / mp.factorial(n) * mp.sqrt(u) ** (n + 1) * mp.besselk(n + 1, 2 * mp.sqrt(u))
+            for u in ((n + 1) * mp.mpf(z), 2 * (n + 1) * mp.mpf(z))
+        )
+        bias, variance = first - mp.exp(-mp.mpf(z)), second - first**2
+        return float(bias), float(variance), float(variance + bias**2)
+
+
+def lifelines_weibull(records: Any) -> tuple[float, float, float]:
+    """Shape, scale and log-likelihood. Each record enters observation at the one before."""
+    from lifelines import WeibullFitter
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        fit = WeibullFitter().fit(records, entry=np.r_[0, records[:-1]])
+    return fit.rho_, fit.lambda_, fit.log_likelihood_

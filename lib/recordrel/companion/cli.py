@@ -1,0 +1,133 @@
+"""The `recordrel` command."""
+
+import argparse
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from . import store
+from .data import NOTEBOOKS, notebook_path
+from .parameters import declared
+
+EXAMPLES = """examples:
+  recordrel run burr -p seed 7 --html
+  recordrel run own_data -p data breakdown.csv -p column minutes -p model weibull -p t 2
+  recordrel params own_data
+  recordrel coursework class-a --seed 11
+
+exit status: 0 done, 1 a notebook failed, 2 the command was refused, 130 interrupted"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="recordrel",
+        description="Reliability from record values: rerun five papers, or analyse your own data.",
+        epilog=EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=version("recordrel"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(name: str, action: Any, summary: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=summary, description=summary)
+        sub.set_defaults(action=action)
+        return sub
+
+    run = command("run", _run, "run notebooks, and save them with their figures and ledgers")
+    params = command("params", _params, "list notebooks' parameters, defaults and meanings")
+    for sub in (run, params):
+        keys = f"{', '.join(NOTEBOOKS)}, or the path of an .ipynb file (default: all six)"
+        sub.add_argument("keys", nargs="*", metavar="KEY", help=keys)
+    run.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter in each notebook that has it; see `recordrel params`",
+    )
+    out = "write the results to DIR/KEY (default: build)"
+    run.add_argument("--out", type=Path, default=Path("build"), metavar="DIR", help=out)
+    run.add_argument("--html", action="store_true", help="also write pages for a browser")
+    work = command("coursework", _coursework, "write students' copies of the paper notebooks")
+    work.add_argument("folder", type=Path, metavar="DIR", help="edited files are never replaced")
+    work.add_argument("--seed", type=int, help="other random numbers, for a student or a class")
+    work.add_argument("--solutions", action="store_true", help="write the teacher's copies")
+    return parser
+
+
+def _run(options: argparse.Namespace) -> int:
+    import nbformat
+    from tqdm import tqdm
+
+    from .page import page
+    from .runner import run_all
+
+    out, status = options.out, 0
+    if not next(path for path in (out, *out.absolute().parents) if path.exists()).is_dir():
+        raise ValueError(f"--out must be a folder, and {out} cannot be one")
+    for key in options.keys:
+        source = notebook_path(key)
+        if source.resolve() == (out / source.stem / source.name).resolve():
+            raise ValueError(f"the results would replace {source}; choose another --out")
+    parameters = {name: value.removeprefix("\0") for name, value in options.parameter}
+    with closing(run_all(options.keys or NOTEBOOKS, parameters)) as outcomes:
+        for key, files, failure in outcomes:
+            if failure:
+                tqdm.write(f"recordrel: {failure}", sys.stderr)
+                status = 1
+                continue
+            main, notebook = f"{key}.ipynb", nbformat.reads(files[f"{key}.ipynb"].decode(), 4)
+            if options.html:
+                main = f"{key}.html"
+                files[main] = page(notebook, f"recordrel: {key}")
+            store.replace_results(out / key, files)
+            if "answer.txt" in files:
+                tqdm.write(files["answer.txt"].decode())
+            tqdm.write(f"{key}: wrote {out / key / main} and {len(files) - 1} more files")
+    return status
+
+
+def _params(options: argparse.Namespace) -> int:
+    from .runner import read_notebook
+
+    for key in options.keys or NOTEBOOKS:
+        parameters = declared(read_notebook(notebook_path(key)))
+        print(key)
+        for name, (default, meaning) in parameters.items():
+            print(f"  {name + ' = ' + default:<30} {meaning}")
+    return 0
+
+
+def _coursework(options: argparse.Namespace) -> int:
+    from .coursework import write
+
+    names = write(options.folder, options.seed, options.solutions)
+    whose = "teacher's" if options.solutions else "students'"
+    print(f"wrote the {whose} copies and their data, {len(names)} files, to {options.folder}")
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for i in range(len(words) - 2):  # or argparse takes a value such as -1e3 for an option
+        if words[i] in ("-p", "--parameter") and re.match(r"-(?!-|p$)", words[i + 2]):
+            words[i + 2] = "\0" + words[i + 2]
+    options = _parser().parse_args(words)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return options.action(options)
+    except (ValueError, OSError) as error:
+        print(f"recordrel: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("recordrel: interrupted; no result was left half written", file=sys.stderr)
+        return 130

@@ -1,0 +1,62 @@
+"""Students' and teachers' copies of the paper notebooks, from the one source."""
+
+import hashlib
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+from ..arguments import whole
+from . import store
+from .data import PAPERS, ROOT, notebook_path
+from .runner import notebook_bytes, read_notebook
+
+MANIFEST = ".recordrel-coursework.json"  # the checksum of each file as we wrote it
+SOLUTION = re.compile(r"### BEGIN SOLUTION\n.*?### END SOLUTION", re.DOTALL)
+
+
+def copy_of(key: str, seed: int | None, solutions: bool) -> Any:
+    notebook = read_notebook(notebook_path(key))
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        if "parameters" in tags and seed is not None:
+            cell.source = re.sub(r"(?m)^seed = \d+", f"seed = {seed}", cell.source)
+        if "solution" in tags:
+            cell.metadata.pop("jupyter", None)  # unfolded: it is the cell to work in
+            if not solutions and cell.cell_type == "code":
+                name = cell.metadata.nbgrader.grade_id
+                cell.source = SOLUTION.sub(f"{name} = None  # your answer", cell.source)
+            elif not solutions:
+                cell.source = "*Your explanation: double-click here to write it.*"
+        reveals = not solutions and "nbgrader" in cell.metadata
+        if cell.cell_type == "code" and (seed is not None or reveals):
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def write(folder: Path, seed: int | None = None, solutions: bool = False) -> list[str]:
+    """Write the copies and their data, and return the names. Refuse to replace edited files."""
+    seed = None if seed is None else whole("seed", seed, 0)
+    files = {f"{key}.ipynb": notebook_bytes(copy_of(key, seed, solutions)) for key in PAPERS}
+    for part in ("observed", "printed"):
+        for path in sorted((ROOT / "data" / part).glob("[!.]*.*")):
+            files[f"data/{part}/{path.name}"] = path.read_bytes()
+    try:
+        ours = dict(json.loads((folder / MANIFEST).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        ours = {}  # then every file that differs counts as edited
+    sums = {name: hashlib.sha256(content).hexdigest() for name, content in files.items()}
+    edited = [
+        name
+        for name in files
+        if (folder / name).is_file()
+        and hashlib.sha256((folder / name).read_bytes()).hexdigest()
+        not in (sums[name], ours.get(name))
+    ]
+    if edited:
+        raise ValueError(
+            f"nothing was written, because these files in {folder} have been edited: "
+            f"{', '.join(edited)}. Move them, or choose another folder"
+        )
+    store.write_all(folder, files | {MANIFEST: json.dumps(sums, indent=1).encode()})
+    return list(files)

@@ -1,0 +1,101 @@
+"""One colour-blind-safe style, and the figures that several notebooks draw."""
+
+import io
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.collections import QuadMesh
+from matplotlib.patches import Rectangle
+
+from ..records import Records
+from .ledger import VERDICTS
+
+# Okabe and Ito's palette.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": plt.cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "figure.constrained_layout.use": True,
+    "figure.figsize": (7.5, 3.8),
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.markersize": 4.5,
+}
+
+
+def literal(text: Any) -> str:
+    """A user's text for a label: a dollar sign starts no formula."""
+    return " ".join(str(text).split()).replace("$", r"\$")
+
+
+def png(figure: Any) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+    return buffer.getvalue()
+
+
+def numbers_behind(figure: Any) -> pd.DataFrame:
+    """Every point that a figure draws, read back from the figure itself."""
+    parts = []
+    for panel, axes in enumerate(figure.axes, 1):
+        drawn = [] if axes.get_label() == "<colorbar>" else axes.lines + axes.collections
+        for number, artist in enumerate([*drawn, *axes.patches], 1):
+            points = np.asarray(_points(artist), dtype=float).reshape(-1, 2)
+            label = str(artist.get_label())
+            series = f"series {number}" if label[:1] in ("_", "") else label
+            columns = {"panel": panel, "series": series, "x": points[:, 0], "y": points[:, 1]}
+            parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _points(artist: Any) -> Any:
+    if isinstance(artist, Rectangle):
+        return [[artist.get_x() + artist.get_width(), artist.get_y() + artist.get_height()]]
+    if isinstance(artist, QuadMesh):
+        return list(enumerate(np.ravel(artist.get_array())))
+    if hasattr(artist, "get_xydata"):
+        return artist.get_xydata()
+    if hasattr(artist, "get_paths") and len(artist.get_offsets()) > 1:
+        return artist.get_offsets()
+    paths = artist.get_paths() if hasattr(artist, "get_paths") else [artist.get_path()]
+    return np.vstack([np.empty((0, 2)), *(path.vertices for path in paths)])
+
+
+def verdicts(counts: pd.DataFrame) -> Any:
+    """Stacked bars of the verdicts, for a table of counts by source and verdict."""
+    figure, axes = plt.subplots(figsize=(7.5, 1.2 + 0.32 * len(counts)))
+    shares, left = counts.div(counts.sum(axis=1), axis=0) * 100, np.zeros(len(counts))
+    names = [f"{source} ({total})" for source, total in counts.sum(axis=1).items()]
+    for verdict, colour in zip(VERDICTS, ("#0072B2", "#56B4E9", "#E69F00", "#555555")):
+        bars = axes.barh(names, shares[verdict], left=left, color=colour, label=verdict)
+        labels = [str(n) if share > 3 else "" for n, share in zip(counts[verdict], shares[verdict])]
+        ink = "white" if verdict in ("reproduced", "unexplained") else "black"
+        axes.bar_label(bars, labels, label_type="center", color=ink, fontsize=9)
+        left += shares[verdict].to_numpy()
+    axes.invert_yaxis()
+    axes.set(xlabel="share of the printed numbers (%)", xlim=(0, 100))
+    figure.legend(loc="outside upper center", ncols=4)
+    return figure
+
+
+def record_steps(axes: Any, records: Records, label: str = "value") -> None:
+    """A series with the staircase of its records; a long one is thinned to 2,000 points."""
+    times, end = np.arange(1, len(records) + 1), len(records)
+    if records.series is not None and records.times is not None:
+        times, end = records.times, records.series.size
+        shown = np.arange(end) if end <= 2000 else np.unique(np.geomspace(1, end, 2000).astype(int) - 1)
+        axes.plot(shown + 1, records.series[shown], ".", color="0.6", label="series")
+    axes.step([*times, end], [*records.values, records.last], where="post", color="C0")
+    axes.plot(times, records.values, "o", color="C0", label=f"{records.kind} records")
+    place = "number of the record" if records.series is None else "position in the series"
+    axes.set(xlabel=place, ylabel=literal(label))
+    if end > 2000:
+        axes.set_xscale("log")
+    else:
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.legend()

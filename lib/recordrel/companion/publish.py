@@ -1,0 +1,44 @@
+"""For `make` in a checkout: run the notebooks on their defaults and store the results.
+
+With --refresh the notebooks' own stored outputs are rewritten too. Nothing is stored unless
+every notebook succeeds.
+"""
+
+import argparse
+import sys
+from contextlib import closing
+from pathlib import Path
+
+from . import store
+from .data import NOTEBOOKS, ROOT
+from .runner import run_all
+
+
+def stored_name(key: str, name: str) -> str:
+    """Where a run's file belongs in the repository."""
+    if name.endswith(".ipynb"):
+        return f"notebooks/{name}"
+    if name == f"{key}.csv":
+        return f"data/reproduced/{name}"
+    return f"{'figures' if name.endswith('.png') else 'data/reproduced'}/{key}/{Path(name).name}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("keys", nargs="*", default=NOTEBOOKS)
+    parser.add_argument("--refresh", action="store_true")
+    options, files, stale = parser.parse_args(), {}, list[Path]()
+    with closing(run_all(options.keys, {})) as outcomes:
+        for key, made, failure in outcomes:
+            if failure:
+                sys.exit(failure)
+            print(f"ran {key}", flush=True)
+            for name, content in made.items():
+                if options.refresh or not name.endswith(".ipynb"):
+                    files[stored_name(key, name)] = content
+            stale += [*ROOT.glob(f"figures/{key}/*.png"), *ROOT.glob(f"data/reproduced/{key}/*.csv")]
+    store.write_all(ROOT, files, stale)
+
+
+if __name__ == "__main__":
+    main()

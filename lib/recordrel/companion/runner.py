@@ -1,0 +1,155 @@
+"""Run notebooks through papermill, side by side, each in a kernel of this very Python."""
+
+import copy
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Generator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import nbformat
+import papermill
+import psutil
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
+
+from ..arguments import one_of
+from . import store
+from .data import notebook_path
+from .parameters import declared
+
+# One thread each: kernels share the cores, and no sum depends on how many there are.
+THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class Outcome(NamedTuple):
+    """The files that a notebook made, by relative name, or why it failed."""
+
+    key: str
+    files: dict[str, bytes]
+    failure: str | None = None
+
+
+def run_all(keys: Sequence[str], parameters: Mapping[str, Any]) -> Generator[Outcome, None, None]:
+    """Outcomes as the notebooks finish. Each takes those of `parameters` that it declares."""
+    paths = [notebook_path(key) for key in dict.fromkeys(keys)]
+    notebooks = {path.stem: read_notebook(path) for path in paths}
+    if len(notebooks) < len(paths):
+        raise ValueError("two notebooks have one name, and so one folder; run them in turn")
+    valid = dict.fromkeys(name for each in notebooks.values() for name in declared(each))
+    for name in parameters:
+        one_of("parameter", name, valid)
+    logging.getLogger("papermill").disabled = True  # every failure comes back as an exception
+    stop, managers = threading.Event(), list[Any]()
+    pool = ThreadPoolExecutor(min(len(paths), os.cpu_count() or 1))
+    futures = []
+    try:
+        for key in sorted(notebooks, key=lambda key: key != "kwe"):  # the longest goes first
+            own = {k: v for k, v in parameters.items() if k in declared(notebooks[key])}
+            futures.append(pool.submit(_run, key, notebooks[key], own, managers, stop))
+        for future in as_completed(futures):
+            yield future.result()
+    finally:
+        stop.set()
+        for future in futures:
+            future.cancel()
+        while not all(future.done() for future in futures):  # a kernel may still be starting
+            with suppress(KeyboardInterrupt):
+                for manager in managers:
+                    _kill(manager)
+                wait(futures, timeout=0.1)
+        pool.shutdown()
+
+
+def read_notebook(path: Path) -> Any:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path} is not a notebook: {error}") from None
+
+
+def _kill(manager: Any) -> None:
+    if pid := getattr(manager.provisioner, "pid", None):
+        with suppress(psutil.Error):
+            kernel = psutil.Process(pid)
+            if kernel.ppid() == os.getpid():
+                for process in [*kernel.children(recursive=True), kernel]:
+                    process.kill()
+
+
+def _manager_class(scratch: Path, managers: list[Any]) -> type:
+    """Kernels that need no registration, and ignore any that the user has registered."""
+    environment = dict.fromkeys(THREADS, "1") | {
+        "RECORDREL_RESULTS": str(scratch / "results").replace("$", "$$"),
+        "IPYTHONDIR": str(scratch / "ipython").replace("$", "$$"),
+    }
+    # -P: a file in the caller's folder must not stand in for a module.
+    command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+
+    class Manager(AsyncKernelManager):
+        def __init__(self, **options: Any) -> None:
+            super().__init__(**options)
+            if os.name == "posix" and len(os.fsencode(scratch)) < 90:  # socket paths are short
+                self.transport, self.ip = "ipc", str(scratch / "k")
+            managers.append(self)
+
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
+            # A cell's own errors arrive as messages; the process prints only noise as it stops.
+            await super().start_kernel(stderr=subprocess.DEVNULL, **options)
+
+        @property
+        def kernel_spec(self) -> KernelSpec:
+            return KernelSpec(argv=command, env=environment, language="python")
+
+    return Manager
+
+
+def _run(
+    key: str, notebook: Any, parameters: dict[str, Any], managers: list[Any], stop: threading.Event
+) -> Outcome:
+    if stop.is_set():
+        return Outcome(key, {}, "interrupted")
+    with tempfile.TemporaryDirectory(prefix="recordrel-") as folder:
+        scratch = Path(folder)
+        try:
+            executed = papermill.execute_notebook(
+                copy.deepcopy(notebook),
+                None,
+                parameters,
+                kernel_name="python3",
+                language="python",
+                progress_bar={"desc": key, "leave": False, "disable": None},
+                kernel_manager_class=_manager_class(scratch, managers),
+            )
+        except papermill.PapermillExecutionError as error:
+            first = error.source.strip().partition("\n")[0]
+            cause = f"{error.ename}: {error.evalue}"
+            return Outcome(key, {}, f"{key} failed in cell [{error.exec_count}], {first}\n  {cause}")
+        except RuntimeError as error:
+            return Outcome(key, {}, f"{key} failed: its kernel stopped ({error}). Out of memory?")
+        results = scratch / "results"
+        files = {name: (results / name).read_bytes() for name in store.written(results)}
+    return Outcome(key, {f"{key}.ipynb": notebook_bytes(_tidy(executed, notebook))} | files)
+
+
+def _tidy(executed: Any, source: Any) -> Any:
+    """Drop times, paths and random ids, so that two runs write the same bytes."""
+    executed.metadata = source.metadata
+    for cell in executed.cells:
+        for name in ("papermill", "execution"):
+            cell.metadata.pop(name, None)
+        if "injected-parameters" in cell.metadata.get("tags", []):
+            cell.id = "injected-parameters"
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+    return executed
+
+
+def notebook_bytes(notebook: Any) -> bytes:
+    return (nbformat.writes(notebook) + "\n").encode()

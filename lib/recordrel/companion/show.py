@@ -1,0 +1,79 @@
+"""Text and tables as notebook output: rounded, so that nbval can compare them."""
+
+import html
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from IPython.display import Markdown, display
+
+
+def literal(text: Any) -> str:
+    """A user's text, safe in Markdown and HTML: it makes no tag, emphasis, link or formula."""
+    escaped = html.escape(" ".join(str(text).split()), quote=False)
+    special = r"[`*\[\]|~$\\]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=www)\.|@"
+
+    def entity(match: re.Match[str]) -> str:
+        code = f"&#{ord(match[0])};"
+        return f"<span>{code}</span>" if match[0] in "$\\" else code  # MathJax reads entities
+
+    return re.sub(special, entity, escaped)
+
+
+def say(*paragraphs: str) -> None:
+    """Show Markdown. Pass users' text through `literal` first."""
+    display(Markdown("\n\n".join(paragraphs)))
+
+
+def cell_text(value: Any, digits: int = 4) -> str:
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    if np.isnan(value):
+        return "–"
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+
+
+def table_bundle(frame: pd.DataFrame, digits: int = 4) -> dict[str, str]:
+    if any(frame.index.names) and frame.index.names != ["id"]:
+        frame = frame.reset_index()
+    header = [" ".join(map(str, c)).strip() if isinstance(c, tuple) else str(c) for c in frame]
+    rows = [[cell_text(v, digits) for v in row] for row in frame.itertuples(index=False)]
+    wordy = [any(len(row[i]) > 14 for row in rows) for i in range(len(header))]
+
+    def line(tag: str, cells: list[str]) -> str:
+        sides = [' style="text-align:left"' * left for left in wordy]
+        inner = "".join(f"<{tag}{side}>{literal(c)}</{tag}>" for c, side in zip(cells, sides))
+        return f"<tr>{inner}</tr>\n"
+
+    body = "".join(line("td", row) for row in rows)
+    return {
+        "text/html": f"<table>\n<thead>{line('th', header)}</thead>\n<tbody>{body}</tbody></table>",
+        "text/plain": "\n".join(" | ".join(row) for row in [header, *rows]),
+    }
+
+
+def table(frame: Any, *columns: str, digits: int = 4) -> None:
+    """Show every row of a table. Of judged rows, show `columns`, both values and the verdict."""
+    frame = pd.DataFrame(frame)
+    if {"printed", "computed", "verdict"} <= set(frame.columns):
+        error = ["error"] * bool(frame.error.any())
+        frame = frame[[*columns, "quantity", "printed", "computed", *error, "verdict"]]
+        frame = frame.assign(error=frame.error.map(lambda e: cell_text(e, 2))) if error else frame
+        digits = max(digits, 4 if error else 6)
+    display(table_bundle(frame, digits), raw=True)
+
+
+def csv_bytes(frame: pd.DataFrame, digits: int = 5) -> bytes:
+    """A rounded CSV file in which text stays text: a spreadsheet runs nothing in it."""
+
+    def safe(value: Any) -> str:
+        if not isinstance(value, str):
+            return f"{value + 0.0:.{digits}g}" if isinstance(value, float) else str(value)
+        is_number = re.fullmatch(r"-?[\d.]+([eE][-+]?\d+)?", value)
+        return f"'{value}" if re.match(r"\s*[-=+@]|[\t\r]", value) and not is_number else value
+
+    if any(frame.index.names):
+        frame = frame.reset_index()
+    text = frame.map(safe, na_action="ignore").rename(columns=safe)
+    return text.to_csv(index=False, lineterminator="\n").encode()
