@@ -61,7 +61,9 @@ def one_sample(hits: Hits, truth: rr.Model, asked: rr.Model, values: Any, seed: 
             hits[f"ours: {name}"].append(_holds(fit.interval(name), value))
             for method in ("wald", "log-wald"):
                 with suppress(ValueError):  # none exists at a limit
-                    hits[f"{method}: {name}"].append(_holds(fit.interval(name, 0.95, method), value))
+                    hits[f"{method}: {name}"].append(
+                        _holds(fit.interval(name, 0.95, method), value)
+                    )
     for reliability in (0.9, 0.1):
         interval = fit.reliability_interval(truth.ppf(1 - reliability))
         hits[f"ours: R = {reliability}"].append(_holds(interval, reliability))
@@ -77,7 +79,8 @@ def one_sample(hits: Hits, truth: rr.Model, asked: rr.Model, values: Any, seed: 
 
 def measure(truth: rr.Model, known: tuple[str, ...], size: int, replications: int) -> Hits:
     warnings.simplefilter("ignore", rr.CoverageWarning)
-    rng, hits = np.random.default_rng([1, size]), defaultdict[str, list[bool]](list)
+    rng = np.random.default_rng([size, *f"{truth}{known}".encode()])
+    hits = defaultdict[str, list[bool]](list)
     asked = type(truth)(**{name: getattr(truth, name) for name in known})
     stress = type(truth)(**_values(truth) | {"rate": 3 * truth.rate})
     p = rr.stress_strength_probability(strength=truth, stress=stress)
@@ -127,7 +130,7 @@ def _rows(label: str, columns: list[Hits]) -> list[str]:
     methods = defaultdict[str, list[str]](list)
     for key in dict.fromkeys(key for hits in reversed(columns) for key in hits):
         methods[key.split(": ")[0]].append(key.split(": ")[1])
-    lines = []
+    lines: list[str] = []
     for method, names in methods.items():
         for name in names if method != "wald" and method != "log-wald" else [", ".join(names)]:
             parts = name.split(", ") if method.endswith("wald") else [name]

@@ -79,14 +79,15 @@ class Confidence:
 
         For a Weibull shape the deviance has a known law, that of a Gamma pivot which has lost
         a degree of freedom to each sample's rate. We charge one more for each further
-        parameter. A threshold's deviance is exponential, and needs a higher cut.
+        parameter. A threshold, even in a limit, has an exponential deviance and needs more.
         """
         count, samples = self.likelihood.count, len(self.likelihood.samples)
         left = max(count - samples * self.likelihood.free_rate - (self.dimension - 1), 1)
         tail = 2 * special.ndtr(-abs(score))
         deviances, tails = _deviance_law(count, left)
         cut = float(np.interp(-np.log(tail), tails, deviances))
-        if self.likelihood.threshold:
+        fits = [self.maximum, *(there for _, there in self.maximum.limits)]
+        if any(each.likelihood.threshold for each in fits):
             cut = max(cut, -2 * count / left * np.log(tail))
         return max(cut, 1e-6)
 
@@ -108,6 +109,8 @@ class Confidence:
     def _widest(self, exact: Exact, score: float, may_run_off: bool) -> float:
         """Evolve the cloud towards the baseline whose limit lies furthest out."""
         side, cut = (-1 if score < 0 else 1), self.cut(score)
+        # Half-way (in logarithm) to the calibrated cut: measured to keep coverage above 92%.
+        score = side * np.sqrt(abs(score) * np.sqrt(cut))
         points, deviance, reach = self._cloud
         elite, merit = points[:, :0], np.empty(0)
         for _ in range(14):

@@ -99,7 +99,9 @@ def _text(text: str, column: str | int | None, mark: str | None) -> Sheet:
             for cells in reader:
                 yield reader.line_num, cells
         except csv.Error as error:
-            raise ValueError(f"row {reader.line_num} has a stray quotation mark ({error})") from None
+            raise ValueError(
+                f"row {reader.line_num} has a stray quotation mark ({error})"
+            ) from None
 
     def quoteless() -> Iterator[Row]:
         for number, line in enumerate(_lines(text), 1):
@@ -162,7 +164,9 @@ def _workbook(data: bytes, sheet: str | None) -> Sheet:
         if any(re.fullmatch(r"[-+.,\deE ]+", str(cell)) for _, row in head for cell in row)
     ]
     if sheet is None and len(filled) > 1:
-        raise ValueError(f"several sheets hold numbers ({', '.join(filled)}); name one with `sheet`")
+        raise ValueError(
+            f"several sheets hold numbers ({', '.join(filled)}); name one with `sheet`"
+        )
     titles = {name.strip().casefold(): name for name in heads}
     name = (filled or list(heads))[0] if sheet is None else sheet
     name = one_of("sheet", titles.get(str(name).strip().casefold(), name), heads)

@@ -67,7 +67,9 @@ class Fits:
     stress_strength: Array | None  # the MLE of P(first > second), if there are two samples
 
     def __repr__(self) -> str:
-        return f"{self.loglik.size:,} maximum-likelihood fits, {(self.limit != '').sum():,} at a limit"
+        return (
+            f"{self.loglik.size:,} maximum-likelihood fits, {(self.limit != '').sum():,} at a limit"
+        )
 
 
 def fit_many(samples: Sequence[ArrayLike], model: Model, errors: bool = False) -> Fits:

@@ -31,7 +31,9 @@ __all__ = [
 def rate_power_umvue(total: ArrayLike, n: Any, q: float = 1) -> Any:
     """The unbiased estimate of rate^q: Gamma(n + 1) / Gamma(n + 1 - q) / total^q."""
     if np.any(n + 1 <= q):
-        raise ValueError(f"rate^{q:g} has no unbiased estimator unless there are over {q:g} records")
+        raise ValueError(
+            f"rate^{q:g} has no unbiased estimator unless there are over {q:g} records"
+        )
     return plain(special.poch(n + 1 - q, q) * numbers("total", total) ** -q)
 
 

@@ -65,6 +65,11 @@ class Fit:
             lines.append(f"{', '.join(names)} are not identified apart: {names[0]} is held at 1.")
         return "\n".join(lines)
 
+    @property
+    def estimated(self) -> tuple[str, ...]:
+        """The names in `params` that were not given."""
+        return tuple(name for name in self.params if name not in self._asked._logs)
+
     # Point estimates.
 
     def reliability(self, t: ArrayLike, method: str = "mle") -> Any:
@@ -198,7 +203,7 @@ class Fit:
                 f"{', '.join(self.unidentified)} are not identified apart, so the information "
                 "matrix is singular. Give one of them its value; R(t) needs neither"
             )
-        if name in self._asked._logs:
+        if name not in self.estimated:
             raise ValueError(f"{name} was given, not estimated; leave it out of the model")
 
     @property

@@ -86,7 +86,9 @@ class Likelihood:
         return np.where(np.isfinite(total), total, -np.inf)
 
     def __call__(self, w: Array) -> Array:
-        step = max(1, 25_000 // (self.count * self.samples[0].shape[1]))  # trials at a time, to stay in cache
+        step = max(
+            1, 25_000 // (self.count * self.samples[0].shape[1])
+        )  # trials at a time, to stay in cache
         blocks = (w[:, i : i + step] for i in range(0, w.shape[1], step))
         return np.vstack([self.profile(self.baseline(block)) for block in blocks])
 
@@ -179,6 +181,8 @@ class Maximum:
     def unbounded(self) -> Array:
         """Where the likelihood is infinite, or still climbing steeply at the edge of the search."""
         found = [self.loglik == np.inf]
+        if self.likelihood.free and not self.likelihood.is_power:  # only rounding stopped it
+            found.append((self.winner < 0) & (np.abs(self.distribution(0).log_rate) > 1e13))
         for (axis, _), rows in self.flat_sides.items():
             back = self.w.copy()
             back[axis] *= 0.98

@@ -97,7 +97,7 @@ class Model:
         start, end = self._ends()
         if not np.all(np.isfinite(start)):
             raise ValueError(f"{type(self).__name__} has no lower end, so it must define inverse")
-        low, high = -745.0, np.minimum(np.log(end - start), 709.0)
+        low, high = np.array(-745.0), np.minimum(np.log(end - start), 709.0)
         for _ in range(62):
             middle = (low + high) / 2
             short = direction(self.kind) * (self.log_G(start + np.exp(middle)) - log_g) < 0

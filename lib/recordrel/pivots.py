@@ -5,6 +5,7 @@ is the inverse. Both tails then keep their precision, and both maps are nearly l
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,44 +77,57 @@ def times(law: Pivot, factor: float) -> Pivot:
     return Pivot(lambda s: factor * law.at(sign * s), lambda x: sign * law.score(x / factor))
 
 
+@cache
+def _rule(step: float) -> tuple[Array, Array]:
+    """The trapezoid rule for a mean over the normal law."""
+    nodes = np.arange(-REACH, REACH + step / 2, step)
+    return nodes, special.softmax(-(nodes**2) / 2)
+
+
 def add(a: Pivot, b: Pivot, step: float = 0.125) -> Pivot:
     """The law of A + B, for independent A and B. Leading axes may hold many pairs of laws."""
-    nodes = np.arange(-REACH, REACH + step / 2, step)
-    weights = np.exp(-(nodes**2) / 2)
-    weights /= weights.sum()
+    nodes, weights = _rule(step)
     a_values, b_values = a.at(nodes), b.at(nodes)
-    middle, one = nodes.size // 2, round(1 / step)
-    a_width, b_width = (v[..., [middle + one]] - v[..., [middle - one]] for v in (a_values, b_values))
+    middle, two = nodes.size // 2, round(2 / step)
+    three = slice(middle - two, middle + two + 1, two)  # the scores -2, 0 and 2
+    a_steps, b_steps = (v[..., three] - v[..., middle, None] for v in (a_values, b_values))
     # Sum over the narrower law: the other's cdf is then smooth from node to node.
-    wide, values = (a, b_values) if a_width.sum() >= b_width.sum() else (b, a_values)
-    centre = a_values[..., [middle]] + b_values[..., [middle]]
-    spread = np.hypot(a_width, b_width) / 2
+    wide, values = (a, b_values) if (abs(a_steps) - abs(b_steps)).sum() >= 0 else (b, a_values)
+    centre = a_values[..., middle, None] + b_values[..., middle, None]
+    spreads = np.hypot(a_steps, b_steps) / 2
 
     def score(x: Any) -> Array:
         rest = np.atleast_1d(x)[..., None] - values[..., None, :]
         with logs.quiet():
             scores = wide.score(rest.reshape(*rest.shape[:-2], -1)).reshape(rest.shape)
-        side = np.where(x < centre, 1.0, -1.0)  # sum the smaller tail
+        side = np.copysign(1, centre - x)  # sum the smaller tail
         return side * ndtri(np.minimum((ndtr(side[..., None] * scores) * weights).sum(-1), 1))
 
-    return Pivot(lambda s: solve(score, s, centre + s * spread, spread), score)
+    def at(s: Array) -> Array:
+        spread = np.where(s < 0, spreads[..., :1], spreads[..., 2:])
+        return solve(score, s, centre + s * spread, spread)
+
+    return Pivot(at, score)
 
 
-def solve(score: Callable[[Array], Array], target: Any, x: Array, spread: Any) -> Array:
-    """Where an increasing, roughly linear `score` meets `target`: secants kept in a bracket."""
-    low, high = np.full(x.shape, -np.inf), np.full(x.shape, np.inf)
-    miss, run = score(x) - target, spread
+def solve(score: Callable[[Array], Array], target: Any, x: Array, run: Any) -> Array:
+    """Where an increasing, roughly linear `score` meets `target`: secants kept in a bracket.
+
+    `x` is a first guess, and `run` a guess of how far x moves for one unit of score.
+    """
+    low, high = np.array(-np.inf), np.array(np.inf)
+    miss = score(x) - target
     with logs.quiet():
         for _ in range(200):
-            done = (np.abs(miss) < 1e-7) | (high - low <= 1e-14 * np.abs(x))
-            if done.all():
-                return np.where(np.abs(miss) < 1e-7, x - miss * run, x)
+            close = abs(miss) < 1e-5  # then one more secant leaves an error near 1e-8
+            if close.all() or (done := close | (high - low <= 1e-14 * abs(x))).all():
+                return np.where(close, x - miss * run, x)
             low, high = np.where(miss < 0, x, low), np.where(miss < 0, high, x)
-            new = x - np.clip(miss, -4, 4) * run
+            new = x - np.minimum(np.maximum(miss, -4), 4) * run
             new = np.where(done, x, np.where((low < new) & (new < high), new, (low + high) / 2))
             new_miss = score(new) - target
             secant = (new - x) / (new_miss - miss)
-            run = np.where((secant > 0) & (secant < np.inf), secant, np.where(done, run, 2 * run))
+            run = np.where((secant > 0) & (secant < np.inf), secant, run * (2 - done))
             x, miss = new, new_miss
     raise ArithmeticError("a quantile did not converge; please report the data that caused this")
 

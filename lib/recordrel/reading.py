@@ -173,9 +173,9 @@ def _split_head(head: list[Row], column: str | int | None) -> tuple[list[Any], i
             titled = i + 1 < len(rows) and _key(column) in map(_key, rows[i + 1][1])
             if (i <= start or not _is_number(column)) and not (titled and i + 1 < start):
                 return cells, number
-        elif above and is_text(cells) and _width(cells) >= max(width, 2):
-            if all(is_note(c, number) for c in above):
-                return cells, number
+        notes_above = above and all(is_note(c, number) for c in above)
+        if notes_above and is_text(cells) and _width(cells) >= max(width, 2):
+            return cells, number
     if start == 0:
         return [], 0
     if start > 1 and _width(rows[start - 2][1]) == _width(rows[start - 1][1]) == width:
@@ -191,7 +191,8 @@ def _runs_on(body: list[list[Any]], header: list[Any], separator: str) -> bool:
     """Whether the numbers read like a sentence, as when they are pasted from a paper."""
     widths = [_width(cells) for cells in body]
     labels = sum(_is_label(cell) for cells in body for cell in cells)
-    if widths[0] < 3 or 4 * labels > sum(widths) or len(header) == widths[0] == max(widths):
+    headed = len(header) == widths[0] == max(widths) and not str(header[-1]).endswith(":")
+    if widths[0] < 3 or 4 * labels > sum(widths) or headed:
         return False
     spaced = separator == " " or separator == "," and str(body[0][1]).startswith(" ")
     return len(body) == 1 or spaced and (len(set(widths)) > 1 or widths[0] > max(len(body), 3))

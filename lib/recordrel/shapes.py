@@ -32,7 +32,7 @@ def _log_w(centred: Array, shape: Array) -> Array:
 def _shape_at(centred: Array, log_w: Array) -> Array:
     """The inverse of `_log_w`. It is convex, so Newton's method is safe."""
     count = len(centred)
-    shape = np.sqrt(2 * count * log_w / (centred**2).sum(0)) + log_w / centred.max(0) / 3
+    shape = np.sqrt(2 * count * log_w / (centred**2).sum(0)) + log_w / centred.max(0) / 2
     while True:
         grown = np.expm1(centred * shape)
         total = grown.sum(0)
@@ -40,6 +40,17 @@ def _shape_at(centred: Array, log_w: Array) -> Array:
         shape -= step
         if not np.abs(step / shape).max() > 1e-3:  # the error left is about its square
             return shape
+
+
+def _gap_shares(n: int, seed: int) -> Array:
+    """2,048 evenly spread sets (n, 2048) of n exponentials, in order and divided by their sum.
+
+    They are built from their spacings (Rényi), smallest first, which puts what matters most to
+    W into the first and best coordinates of the Sobol points.
+    """
+    uniforms, counts = pivots.even_points(n, 11, seed).T[:-1], np.arange(n, 0, -1)[:, None]
+    left = np.cumprod(uniforms ** (1 / counts[1:]), axis=0)  # of a unit stick, after each break
+    return (-np.diff(left, axis=0, prepend=1, append=0) / counts).cumsum(0)
 
 
 @lru_cache(maxsize=256)
@@ -52,10 +63,12 @@ def _law_of_w(n: int, seed: int) -> tuple[Array, Array]:
     """
     from scipy.interpolate import CubicSpline
 
-    gaps = -np.log(pivots.even_points(n, 11, seed)).T
-    logs_of_records = np.vstack([-gaps / gaps.sum(0), np.zeros(gaps.shape[1])])
+    shares = _gap_shares(n, seed)
+    logs_of_records = np.vstack([-shares, np.zeros(shares.shape[1])])
     centred = (logs_of_records - logs_of_records.mean(0))[:, :, None]
-    sums = pivots.gamma(n).at(np.linspace(-10, 10, 25))
+    sums = pivots.gamma(n).at(
+        np.linspace(-6 if n == 1 else -9, 10, 25)
+    )  # as far as W - 1 has digits
     log_w = np.median(_log_w(centred[:, :64], sums), axis=0)
     sums = np.hstack([_shape_at(centred, part) for part in np.array_split(log_w, 5)])
     below, above = special.gammainc(n, sums).mean(0), special.gammaincc(n, sums).mean(0)
@@ -114,7 +127,9 @@ class ShapeComparison:
         law = pivots.add(first, pivots.times(second, -1), step=1 / 32)
         low, high = law.at(pivots.ends(level))
         pivot = "chi-square" if self.method == "exact" else "W"
-        return Interval(float(low), float(high), level, f"approximate (generalized, {pivot} pivots)")
+        return Interval(
+            float(low), float(high), level, f"approximate (generalized, {pivot} pivots)"
+        )
 
     def pvalue(self, ratio: float = 1.0, alternative: str = "two-sided") -> float:
         """The p-value of shape_1 / shape_2 = ratio; "greater" says that the true one is greater."""

@@ -110,7 +110,9 @@ class StressStrength:
         x, y = self.strength, self.stress
         confidence, other = x._confidence, y._confidence
         if not (confidence.likelihood.free_rate and other.likelihood.free_rate):
-            raise ValueError("an interval for P needs both rates estimated; leave them out")
+            raise ValueError(
+                "an interval for P needs both rates estimated; leave the rate or scale out"
+            )
         both_known = confidence.known and other.known
         if confidence is not other and not (both_known and x._asked == y._asked):
             return _generalized(x, y), "approximate (generalized pivots)"
@@ -168,7 +170,9 @@ def _generalized(x: Fit, y: Fit) -> pivots.Pivot:
     above, below = ((x.model._survival(log_z, c) * weights).sum(1) for c in (False, True))
     values = np.sort(np.clip(np.log(above) - np.log(below), -745, 745))
     ranks = special.ndtri((np.arange(values.size) + 0.5) / values.size)
-    return pivots.Pivot(lambda s: np.interp(s, ranks, values), lambda v: np.interp(v, values, ranks))
+    return pivots.Pivot(
+        lambda s: np.interp(s, ranks, values), lambda v: np.interp(v, values, ranks)
+    )
 
 
 def _shape_counts(fit: Fit) -> tuple[int, int] | None:

@@ -20,6 +20,8 @@ _HOME = {
     "series_records": "chores",
     "model_named": "data",
     "MODELS": "data",
+    "label": "plots",
+    "record_steps": "plots",
     "share": "chores",
     "literal": "show",
     "say": "show",

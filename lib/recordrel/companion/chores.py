@@ -27,7 +27,9 @@ def closest(predict: Callable[[float], Any], printed: Any, low: float, high: flo
     misses = np.array([np.inf, *map(worst_miss, grid), np.inf])
     dips = np.flatnonzero((misses[1:-1] < misses[:-2]) & (misses[1:-1] <= misses[2:]))
     found = [
-        minimize_scalar(worst_miss, bounds=grid[np.clip([i - 1, i + 1], 0, 119)], options={"xatol": 1e-9})
+        minimize_scalar(
+            worst_miss, bounds=grid[np.clip([i - 1, i + 1], 0, 119)], options={"xatol": 1e-9}
+        )
         for i in dips
     ]
     return float(np.exp(min(found, key=lambda result: result.fun).x))

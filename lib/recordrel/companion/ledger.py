@@ -84,7 +84,9 @@ class Ledger:
         chosen = np.array([set(parts) <= set(name.split("/")) for name in self.printed.index])
         rows = self.printed[chosen & self.printed.quantity.str.fullmatch(quantity)]
         if rows.empty:
-            raise ValueError(f"no printed number has the id parts {parts} and quantity {quantity!r}")
+            raise ValueError(
+                f"no printed number has the id parts {parts} and quantity {quantity!r}"
+            )
         pairs = [[pair.split("=") for pair in text.split(";") if pair] for text in rows.setting]
         settings = pd.DataFrame([{k: _setting(v) for k, v in p} for p in pairs], index=rows.index)
         value = [float(Fraction(text)) for text in rows.printed]

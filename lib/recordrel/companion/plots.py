@@ -28,7 +28,7 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def literal(text: Any) -> str:
+def label(text: Any) -> str:
     """A user's text for a label: a dollar sign starts no formula."""
     return " ".join(str(text).split()).replace("$", r"\$")
 
@@ -46,8 +46,8 @@ def numbers_behind(figure: Any) -> pd.DataFrame:
         drawn = [] if axes.get_label() == "<colorbar>" else axes.lines + axes.collections
         for number, artist in enumerate([*drawn, *axes.patches], 1):
             points = np.asarray(_points(artist), dtype=float).reshape(-1, 2)
-            label = str(artist.get_label())
-            series = f"series {number}" if label[:1] in ("_", "") else label
+            name = str(artist.get_label())
+            series = f"series {number}" if name[:1] in ("_", "") else name
             columns = {"panel": panel, "series": series, "x": points[:, 0], "y": points[:, 1]}
             parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
@@ -57,7 +57,7 @@ def _points(artist: Any) -> Any:
     if isinstance(artist, Rectangle):
         return [[artist.get_x() + artist.get_width(), artist.get_y() + artist.get_height()]]
     if isinstance(artist, QuadMesh):
-        return list(enumerate(np.ravel(artist.get_array())))
+        return list(enumerate(np.asarray(artist.get_array()).flat))
     if hasattr(artist, "get_xydata"):
         return artist.get_xydata()
     if hasattr(artist, "get_paths") and len(artist.get_offsets()) > 1:
@@ -83,19 +83,21 @@ def verdicts(counts: pd.DataFrame) -> Any:
     return figure
 
 
-def record_steps(axes: Any, records: Records, label: str = "value") -> None:
+def record_steps(axes: Any, records: Records, name: str, title: str) -> None:
     """A series with the staircase of its records; a long one is thinned to 2,000 points."""
     times, end = np.arange(1, len(records) + 1), len(records)
     if records.series is not None and records.times is not None:
         times, end = records.times, records.series.size
-        shown = np.arange(end) if end <= 2000 else np.unique(np.geomspace(1, end, 2000).astype(int) - 1)
+        shown = (
+            np.arange(end) if end <= 2000 else np.unique(np.geomspace(1, end, 2000).astype(int) - 1)
+        )
         axes.plot(shown + 1, records.series[shown], ".", color="0.6", label="series")
     axes.step([*times, end], [*records.values, records.last], where="post", color="C0")
     axes.plot(times, records.values, "o", color="C0", label=f"{records.kind} records")
     place = "number of the record" if records.series is None else "position in the series"
-    axes.set(xlabel=place, ylabel=literal(label))
+    axes.set(xlabel=place, ylabel=label(name), title=label(title))
     if end > 2000:
         axes.set_xscale("log")
     else:
         axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.legend()
+    axes.legend(frameon=True)

@@ -36,7 +36,10 @@ def main() -> None:
             for name, content in made.items():
                 if options.refresh or not name.endswith(".ipynb"):
                     files[stored_name(key, name)] = content
-            stale += [*ROOT.glob(f"figures/{key}/*.png"), *ROOT.glob(f"data/reproduced/{key}/*.csv")]
+            stale += [
+                *ROOT.glob(f"figures/{key}/*.png"),
+                *ROOT.glob(f"data/reproduced/{key}/*.csv"),
+            ]
     store.write_all(ROOT, files, stale)
 
 

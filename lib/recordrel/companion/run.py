@@ -49,9 +49,9 @@ class Run:
         bundle, metadata = self._keep_figure(plt.gcf(), name, description)
         display(bundle, metadata=metadata, raw=True)
 
-    def save(self, name: str, frame: pd.DataFrame) -> None:
+    def save(self, name: str, frame: Any) -> None:
         """Keep a table whole, as CSV."""
-        self._files[f"numbers/{name}.csv"] = show.csv_bytes(frame)
+        self._files[f"numbers/{name}.csv"] = show.csv_bytes(pd.DataFrame(frame))
 
     def claim(self, claim: str, holds: Any, evidence: str) -> None:
         """Enter a conclusion of the paper, given whether it `holds` in each case that we tried."""

@@ -130,7 +130,9 @@ def _run(
         except papermill.PapermillExecutionError as error:
             first = error.source.strip().partition("\n")[0]
             cause = f"{error.ename}: {error.evalue}"
-            return Outcome(key, {}, f"{key} failed in cell [{error.exec_count}], {first}\n  {cause}")
+            return Outcome(
+                key, {}, f"{key} failed in cell [{error.exec_count}], {first}\n  {cause}"
+            )
         except RuntimeError as error:
             return Outcome(key, {}, f"{key} failed: its kernel stopped ({error}). Out of memory?")
         results = scratch / "results"

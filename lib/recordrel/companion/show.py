@@ -31,7 +31,7 @@ def cell_text(value: Any, digits: int = 4) -> str:
         return str(value)
     if np.isnan(value):
         return "–"
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
+    return f"{value:.0f}" if 10**digits <= abs(float(value)) < 1e9 else f"{value + 0.0:.{digits}g}"
 
 
 def table_bundle(frame: pd.DataFrame, digits: int = 4) -> dict[str, str]:

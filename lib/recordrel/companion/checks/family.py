@@ -19,7 +19,10 @@ def records_needed(run: Any) -> Expected:
 def mle_wins(run: Any) -> Expected:
     z, n = np.geomspace(0.1, 9, 4000), run.parameters.n
     ends = z[mle_mse(z, n) < umvue_variance(z, n)][[-1, 0]]
-    mistakes = {"those are values of z, not of R(t).": ends[::-1], "swap them.": np.exp(-ends[::-1])}
+    mistakes = {
+        "those are values of z, not of R(t).": ends[::-1],
+        "swap them.": np.exp(-ends[::-1]),
+    }
     return Expected(np.exp(-ends), "The two risks cross twice.", 0.01, mistakes)
 
 

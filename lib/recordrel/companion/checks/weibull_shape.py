@@ -29,7 +29,8 @@ def shape_bias(run: Any) -> Expected:
 
 
 def f_interval(run: Any) -> Expected:
-    ends = np.array([*compare_shapes(*_example(run), "exact").ratio_interval(run.parameters.level)])
+    first, second = _example(run)
+    ends = np.array([*compare_shapes(first, second, "exact").ratio_interval(run.parameters.level)])
     mistakes = {"that is the interval for the inverse ratio.": 1 / ends[::-1]}
     return Expected(ends, "Check the degrees of freedom.", mistakes=mistakes)
 
@@ -40,7 +41,9 @@ def n_for_power(run: Any) -> Expected:
     power = stats.betaprime.cdf(low / 2, n, n) + stats.betaprime.sf(high / 2, n, n)
     needed = n[np.argmax(power >= 0.8)]
     mistakes = {"that is the number of records, n + 1.": needed + 1}
-    return Expected(needed, "Under the alternative, the statistic is a scaled F.", mistakes=mistakes)
+    return Expected(
+        needed, "Under the alternative, the statistic is a scaled F.", mistakes=mistakes
+    )
 
 
 def falling_cell(run: Any) -> Expected:

@@ -1,0 +1,59 @@
+"""Time and peak memory of reading long files, and of the notebooks at ten times their sizes."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from recordrel.companion.data import PAPERS, notebook_path
+from recordrel.companion.parameters import declared
+from recordrel.companion.runner import read_notebook
+
+
+def measure(label: str, *arguments: str) -> None:
+    """Run Python, and watch the resident memory of it and its kernels together."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        try:
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(each.memory_info().rss for each in family))
+        except psutil.Error:
+            continue
+        time.sleep(0.02)
+    if process.returncode:
+        sys.exit(f"{label} failed")
+    print(f"| {label} | {time.perf_counter() - start:.0f} s | {peak / 1e6:.0f} MB |", flush=True)
+
+
+def main() -> None:
+    print("| Work | Time | Peak memory |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for count in (10**6, 10**7):
+            with Path("long.csv").open("w") as file:
+                file.write("part;minutes\n")
+                for block in np.random.default_rng(1).weibull(2, (count // 10**5, 10**5)):
+                    file.write("".join(f"a;{x + 1e-6:.6f}\n" for x in block).replace(".", ","))
+            read = "import recordrel; recordrel.read_series('long.csv')"
+            measure(f"`read_series`, {count:,} values", "-c", read)
+            run = ["-m", "recordrel", "run", "own_data", "-p", "data", "long.csv"]
+            measure(f"`own_data`, {count:,} values", *run)
+        measure("The five papers, side by side", "-m", "recordrel", "run", *PAPERS)
+        for key in PAPERS:
+            defaults = declared(read_notebook(notebook_path(key)))
+            for factor in (1, 10):
+                run = ["-m", "recordrel", "run", key]
+                for name in {"replications", "series", "draws"} & set(defaults):
+                    run += ["-p", name, str(factor * int(defaults[name][0]))]
+                measure(f"`{key}`, sizes × {factor}", *run)
+        os.chdir(Path(folder).parent)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import recordrel as rr
+
+ROOT = Path(__file__).parents[1]
+FLUID = [0.96, 4.15, 8.01, 31.75, 33.91, 36.71, 72.89]
+FLUID_36 = [1.97, 2.58, 2.71, 25.5]
+KwE, GIWD = rr.KumaraswamyExponential, rr.GeneralizedInverseWeibull
+
+# Each model with its baseline written out plainly; `m` is numpy or mpmath.
+MODELS = [
+    (rr.Exponential(rate=2), lambda x, m: x),
+    (rr.Weibull(shape=0.77, rate=2), lambda x, m: x**0.77),
+    (rr.Rayleigh(rate=2), lambda x, m: x**2),
+    (rr.Burr(c=3, alpha=1, rate=2), lambda x, m: m.log1p(x**3)),
+    (rr.Pareto(a=0.5, rate=2), lambda x, m: m.log(x / 0.5)),
+    (rr.Lomax(nu=3, rate=2), lambda x, m: m.log1p(x / 3)),
+    (rr.Burr(c=5, alpha=6, rate=3), lambda x, m: m.log1p(x**5 / 6)),
+    (rr.ModifiedWeibull(gamma=0.5, nu=0.25, rate=2), lambda x, m: x**0.5 * m.exp(x / 4)),
+    (
+        rr.GeneralizedPareto(a=0.5, nu=1, c=2, rate=2),
+        lambda x, m: x - 0.5 + 2 * m.log((x + 1) / 1.5),
+    ),
+    (rr.LinearExponential(b=2, theta=3, rate=0.5), lambda x, m: 2 * x + 1.5 * x**2),
+    (rr.GeneralizedPowerWeibull(b=3, theta=0.25, rate=2), lambda x, m: (1 + x**3) ** 0.25 - 1),
+    (rr.Gompertz(b=0.5, beta=3, rate=0.25), lambda x, m: 6 * m.expm1(x / 2)),
+    (rr.Chen(b=0.5, rate=2), lambda x, m: m.expm1(x**0.5)),
+    (rr.ShiftedExponential(a=0.5, rate=2), lambda x, m: x - 0.5),
+    (KwE(a=2, lam=0.5, rate=1.5), lambda x, m: -m.log(1 - (1 - m.exp(-x / 2)) ** 2)),
+    (GIWD(alpha=3, beta=2, rate=2), lambda x, m: (3 / x) ** 2),
+]
+
+
+def agrees(hits, p):
+    """Whether a simulated share is within 3.5 standard errors of p."""
+    return abs(np.mean(hits) - p) < 3.5 * np.sqrt(p * (1 - p) / np.size(hits))
+
+
+def python(*arguments, cwd, executable=sys.executable, **options):
+    command = [executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", **options)
+
+
+def recordrel(*arguments, cwd, **options):
+    return python("-m", "recordrel", *arguments, cwd=cwd, **options)
+
+
+def snapshot(folder):
+    files = (p for p in Path(folder).rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}

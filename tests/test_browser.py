@@ -1,0 +1,154 @@
+"""JupyterLab in a real browser, and nbgrader itself. Run by `make test-browser`."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.request
+
+import nbformat
+import psutil
+import pytest
+from helpers import ROOT, python
+
+from recordrel.companion import coursework
+from recordrel.companion.data import NOTEBOOKS
+
+pytestmark = pytest.mark.browser
+SHOTS = ROOT / "build" / "browser"
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    """`make lab`, serving a copy of the notebooks. Yields address, token, folder and process."""
+    home = tmp_path_factory.mktemp("lab")
+    shutil.copytree(ROOT / "notebooks", home / "notebooks")
+    flags = ["--no-browser", "--allow-root", "--expose-app-in-browser"]
+    flags += ["--LabApp.news_url=None", "--LabApp.extension_manager=readonly"]
+    flags += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    settings = home / "lab/user-settings/@jupyterlab"
+    for name, text in [
+        ("notebook-extension/tracker", '{"windowingMode": "none"}'),  # draw every cell
+        ("apputils-extension/notification", '{"fetchNews": "false", "checkForUpdates": false}'),
+    ]:
+        (settings / name).parent.mkdir(parents=True)
+        (settings / f"{name}.jupyterlab-settings").write_text(text)
+    with (home / "log").open("w") as log:
+        server = subprocess.Popen(
+            ["make", "lab", f"LAB_ROOT={home / 'notebooks'}", f"LAB_FLAGS={' '.join(flags)}"],
+            cwd=ROOT,
+            env=os.environ | {"JUPYTER_CONFIG_DIR": str(home)},
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+    try:
+        pattern = r"(http://127\.0\.0\.1:\d+)/lab\?token=([0-9a-f]{16,})"
+        while not (found := re.search(pattern, (home / "log").read_text())):
+            assert server.poll() is None, (home / "log").read_text()
+            time.sleep(0.5)
+        yield found[1], found[2], home / "notebooks", server
+    finally:
+        os.killpg(server.pid, signal.SIGTERM)
+        server.wait()
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    assert path, "install Chromium, or put its path in CHROMIUM"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path)
+        page = browser.new_page(viewport={"width": 1280, "height": 1600})
+        page.set_default_timeout(600_000)
+        yield page
+        browser.close()
+
+
+def test_lab_needs_its_token_and_listens_on_loopback(lab):
+    address, _, _, server = lab
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}/api/contents")
+    sockets = [s for p in psutil.Process(server.pid).children(True) for s in p.net_connections()]
+    assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def command(page, name):
+    page.evaluate("async name => { await window.jupyterapp.commands.execute(name) }", name)
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_run_change_a_parameter_and_run_again(key, lab, page):
+    address, token, folder, _ = lab
+    page.goto(f"{address}/lab/workspaces/{key}/tree/{key}.ipynb?token={token}")
+    notebook = page.locator(".jp-Notebook:visible")
+    page.get_by_text("| Idle").wait_for()
+    command(page, "application:toggle-left-area")
+    page.evaluate(
+        """() => new MutationObserver(() => {
+            window.sawBar ||= !!document.querySelector('.jp-OutputArea progress')
+        }).observe(document.body, {childList: true, subtree: true})"""
+    )
+    command(page, "notebook:run-all-cells")
+    before = notebook.locator(".jp-OutputArea-output").all_inner_texts()
+
+    notebook.locator(".cm-line", has_text="level = 0.95").first.click()
+    page.keyboard.press("End")
+    page.keyboard.type("\nlevel = 0.8")
+    command(page, "notebook:run-all-cells")
+    assert notebook.locator(".jp-OutputArea-output").all_inner_texts() != before
+    assert page.evaluate("window.sawBar") and notebook.locator("progress").count() == 0
+    assert notebook.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    assert notebook.locator("mjx-container").count() > 3
+    assert notebook.locator("mjx-merror, details[open]").count() == 0
+    prose = " ".join(notebook.locator(".jp-RenderedMarkdown").all_inner_texts())
+    assert "$" not in prose and "\\" not in prose
+    too_wide = "all => all.filter(e => e.scrollWidth > e.clientWidth + 2).map(e => e.innerText)"
+    assert notebook.locator(".jp-RenderedHTMLCommon").evaluate_all(too_wide) == []
+    assert notebook.locator(".cm-line:visible", has_text="END SOLUTION").count() == 0
+
+    SHOTS.mkdir(parents=True, exist_ok=True)
+    outer = notebook.locator(".jp-WindowedPanel-outer")
+    for number, top in enumerate(range(0, outer.evaluate("e => e.scrollHeight"), 1450)):
+        outer.evaluate("(e, top) => e.scrollTop = top", top)
+        page.wait_for_timeout(300)
+        page.screenshot(path=SHOTS / f"{key}-{number:02d}.png")
+    command(page, "docmanager:save")
+    saved = nbformat.read(folder / f"{key}.ipynb", 4)
+    assert "level = 0.8" in saved.cells[1].source and "<progress" not in nbformat.writes(saved)
+    command(page, "kernelmenu:shutdown")
+
+
+def test_nbgrader_releases_and_marks_a_notebook(tmp_path):
+    def nbgrader(*arguments):
+        path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+        result = python("-m", "nbgrader", *arguments, cwd=tmp_path, env=os.environ | {"PATH": path})
+        assert result.returncode == 0, result.stderr
+
+    (tmp_path / "source/records").mkdir(parents=True)
+    nbformat.write(coursework.copy_of("giwd", 3, True), tmp_path / "source/records/giwd.ipynb")
+    nbgrader("generate_assignment", "records")
+    notebook = nbformat.read(tmp_path / "release/records/giwd.ipynb", 4)
+    assert (
+        "gamma / 2**beta" not in (text := nbformat.writes(notebook))
+        and "Worked solution" not in text
+    )
+    for cell in notebook.cells:
+        for name, answer in [("twin_gamma", "gamma / 2**beta"), ("inflation", "1")]:
+            if cell.metadata.get("nbgrader", {}).get("grade_id") == name:
+                cell.source = f"{name} = {answer}"
+    (tmp_path / "submitted/student/records").mkdir(parents=True)
+    nbformat.write(notebook, tmp_path / "submitted/student/records/giwd.ipynb")
+    nbgrader("autograde", "records")
+
+    from nbgrader.api import Gradebook
+
+    with Gradebook(f"sqlite:///{tmp_path / 'gradebook.db'}") as book:
+        submission = book.find_submission("records", "student")
+        assert (submission.code_score, submission.max_code_score) == (1, 5)

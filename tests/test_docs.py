@@ -1,0 +1,43 @@
+import re
+
+import nbformat
+import pytest
+from helpers import ROOT, python, recordrel
+
+import recordrel as rr
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *ROOT.glob("data/*/README.md")]
+
+
+def blocks(page):
+    return re.findall(r"(?s)```python\n(.*?)```", page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
+def test_examples_run_and_print_what_they_say(page, tmp_path):
+    source = "\n".join(blocks(page))
+    (tmp_path / "example.py").write_text(source, "utf-8")
+    result = python("-W", "error::UserWarning", "example.py", cwd=tmp_path)
+    assert result.returncode == 0, result.stderr
+    for promised in re.findall(r"# → (.*)", source):
+        assert promised in result.stdout
+
+
+def test_the_sixth_paper_runs_as_a_notebook(tmp_path):
+    cells = [nbformat.v4.new_code_cell(block) for block in blocks(ROOT / "docs/adapting.md")[-3:]]
+    cells[0].metadata.tags = ["parameters"]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "sixth.ipynb")
+    assert recordrel("run", "sixth.ipynb", "-p", "seed", 2, cwd=tmp_path).returncode == 0
+    ledger = (tmp_path / "build/sixth/sixth.csv").read_text()
+    assert ",reproduced," in ledger and ",explained," in ledger
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: str(p.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_export_is_documented():
+    page = (ROOT / "docs/interface.md").read_text("utf-8")
+    assert [name for name in rr.__all__ + rr.formulas.__all__ if name not in page] == []

@@ -1,0 +1,147 @@
+"""The notebooks under nbval, and everything that they store."""
+
+import ast
+import io
+import os
+import re
+import shutil
+
+import matplotlib.image
+import nbformat
+import numpy as np
+import pandas as pd
+import papermill
+import pytest
+from helpers import ROOT, python, snapshot
+
+from recordrel.companion import store
+from recordrel.companion.data import NOTEBOOKS, PAPERS, notebook_path
+from recordrel.companion.parameters import declared
+from recordrel.companion.publish import stored_name
+from recordrel.companion.runner import run_all
+
+PINS = dict(re.findall(r"(?m)^(numpy|matplotlib)==(\S+)", (ROOT / "requirements.txt").read_text()))
+
+
+def read(key):
+    return nbformat.read(notebook_path(key), 4)
+
+
+def nbval(path, results):
+    options = ["-q", "--nbval", "--nbval-current-env", "-p", "no:cacheprovider", "--tb=short"]
+    environment = os.environ | {"RECORDREL_RESULTS": str(results)}
+    return python("-m", "pytest", *options, path, cwd=path.parent, env=environment)
+
+
+def differences(key, files):
+    """The stored files that a run's files contradict. Ledgers must match to the byte."""
+    made = {stored_name(key, name): content for name, content in files.items()}
+    kept = [*ROOT.glob(f"figures/{key}/*"), *ROOT.glob(f"data/reproduced/{key}/*")]
+    wrong = {path.relative_to(ROOT).as_posix() for path in kept} - set(made)
+    for name, content in made.items():
+        old = (ROOT / name).read_bytes() if (ROOT / name).is_file() else None
+        if old is None or old != content and not nearly_equal(name, old, content):
+            wrong.add(name)
+    return sorted(wrong)
+
+
+def nearly_equal(name, old, new):
+    if name.endswith(".png"):  # other releases of matplotlib draw other pixels
+        first, second = (matplotlib.image.imread(io.BytesIO(image)) for image in (old, new))
+        pinned = matplotlib.__version__ == PINS["matplotlib"]
+        return first.shape == second.shape and (not pinned or np.abs(first - second).mean() < 1e-4)
+    if "/figure_" not in name:
+        return False
+    first, second = (pd.read_csv(io.BytesIO(table)) for table in (old, new))
+    # Thousands of points are rounded to five digits, so one may fall the other way.
+    return first.shape == second.shape and np.allclose(
+        first[["x", "y"]], second[["x", "y"]], 1e-4, 1e-12
+    )
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_stored_outputs_figures_and_ledger(key, tmp_path):
+    result = nbval(notebook_path(key), tmp_path)
+    assert result.returncode == 0, result.stdout
+    assert f"{sum(cell.cell_type == 'code' for cell in read(key).cells)} passed" in result.stdout
+    files = snapshot(tmp_path)
+    del files[store.MANIFEST]
+    assert differences(key, files) == []
+
+
+def test_one_altered_digit_fails_nbval(tmp_path):
+    notebook = read("giwd")
+    place = next(i for i, cell in enumerate(notebook.cells) if "checks = [" in cell.source)
+    del notebook.cells[place + 1 :]
+    data = notebook.cells[place].outputs[0].data
+    data["text/html"] = re.sub(
+        r"0\.(\d)", lambda m: f"0.{9 - int(m[1])}", data["text/html"], count=1
+    )
+    nbformat.write(notebook, tmp_path / "giwd.ipynb")
+    result = nbval(tmp_path / "giwd.ipynb", tmp_path)
+    assert result.returncode == 1 and "1 failed" in result.stdout
+
+
+def altered_run(tmp_path, old, new):
+    notebook = read("giwd")
+    assert sum(old in cell.source for cell in notebook.cells) == 1
+    for cell in notebook.cells:
+        cell.source = cell.source.replace(old, new)
+    nbformat.write(notebook, tmp_path / "giwd.ipynb")
+    [(_, files, failure)] = run_all([str(tmp_path / "giwd.ipynb")], {})
+    assert failure is None
+    del files["giwd.ipynb"]
+    return files, pd.read_csv(io.BytesIO(files["giwd.csv"]), index_col="id")
+
+
+def test_a_corrupted_printed_value_loses_its_verdict(tmp_path):
+    path = shutil.copy(ROOT / "data/printed/giwd.csv", tmp_path)
+    printed = pd.read_csv(path, dtype=str, index_col="id")
+    names = ["giwd/table2/var_umvue/n=5/t=5", "giwd/table2/mse_mle/n=10/t=7"]
+    printed.loc[names, "printed"] = ["2.19E-04", "0.97749"]
+    printed.to_csv(path)
+    _, ledger = altered_run(tmp_path, "run.ledger()", f"run.ledger({str(path)!r})")
+    before = pd.read_csv(ROOT / "data/reproduced/giwd.csv", index_col="id")
+    assert before.verdict[names].tolist() == ["reproduced", "explained"]
+    assert ledger.verdict[names].tolist() == ["unexplained", "unexplained"]
+    assert ledger.computed.equals(before.computed)
+
+
+def test_a_corrupted_formula_is_caught(tmp_path):
+    corruption = "\nrr.mle_mse = rr.mle_variance"
+    files, _ = altered_run(tmp_path, "run.ledger()", "run.ledger()" + corruption)
+    wrong = differences("giwd", files)
+    assert {"data/reproduced/giwd.csv", "data/reproduced/giwd/figure_figure2.csv"} <= set(wrong)
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_form(key):
+    notebook = read(key)
+    nbformat.validate(notebook)
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    exempt = [c for c in code if re.search("nbval", c.source + str(c.metadata), re.IGNORECASE)]
+    assert len(exempt) <= 2
+    assert not [o for cell in code for o in cell.outputs if o.get("name") == "stderr"]
+    assert max(len(cell.source.splitlines()) for cell in code) <= 25
+
+
+@pytest.mark.parametrize("key", NOTEBOOKS)
+def test_parameters_are_visible_described_checked_and_used(key):
+    parameters = declared(read(key))
+    assert list(papermill.inspect_notebook(notebook_path(key))) == list(parameters)
+    assert all(meaning for _, meaning in parameters.values())
+    source = "\n".join(cell.source for cell in read(key).cells if cell.cell_type == "code")
+    names = [node for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Name)]
+    assert set(parameters) - {"seed"} <= {n.id for n in names if isinstance(n.ctx, ast.Load)}
+
+
+@pytest.mark.parametrize("key", PAPERS)
+def test_worked_solutions_are_folded_and_pass_their_checks(key):
+    cells = read(key).cells
+    checks = [cell for cell in cells if cell.source.startswith("run.check(")]
+    assert 4 <= len(checks) <= 6
+    assert all(cell.outputs[0].text.startswith("✓") for cell in checks)
+    for cell in cells:
+        if "solution" in cell.metadata.get("tags", []):
+            assert cell.source.startswith("<details>") or cell.metadata.jupyter.source_hidden
