@@ -21,7 +21,9 @@ from .records import MOST_VALUES, without_missing
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", "."}
 SUMMARIES = re.compile(r"\s*(grand |sub)?(total|sum|summe|gesamt|mean|average|median)\W*", re.I)
-DAMAGED = re.compile(r"[<>≤≥~≈=]+\s*[-+]?[\d.,]+|[-+]?[\d.,][\d.,OlI]*[*+?%†]*")
+DAMAGED = re.compile(
+    r"[<>≤≥~≈=]+\s*[-+]?[\d.,]+|[-+]?[\d.,][\d.,OlI]*[*+?%†]*|#[A-Z/0]+[!?]|(?i:[-+]?inf(inity)?)"
+)
 NUMBER = {
     mark: re.compile(
         rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group}' \xa0\u202f’]\d{{3}})+)"
@@ -93,7 +95,7 @@ def _number(cell: Any, mark: str) -> float | None:
         return cell
     text = cell.strip()
     if not text.replace(mark, "", 1).isdecimal():
-        text = text.lstrip("'").replace("−", "-")
+        text = unicodedata.normalize("NFKC", text).lstrip("'").replace("−", "-")
         if text.casefold() in MISSING:
             return math.nan
         if not NUMBER[mark].fullmatch(text):
@@ -178,13 +180,20 @@ def _split_head(head: list[Row], column: str | int | None) -> tuple[list[Any], i
             return cells, number
     if start == 0:
         return [], 0
-    if start > 1 and _width(rows[start - 2][1]) == _width(rows[start - 1][1]) == width:
+    number, header = rows[start - 1]
+    if start > 1 and rows[start - 2][0] == number - 1 and _width(rows[start - 2][1]) == width:
+        # A title and a header, or a header and a spoilt first value?
+        if width == 1 and re.search(r"\d", header[0]):
+            raise ValueError(
+                f"row {number} has {header[0].strip()[:40]!r}, which is not a number. Correct it "
+                "or, if it is the header, give it as `column`"
+            )
         warnings.warn(
-            f"took row {rows[start - 1][0]} as the header, and the text above it as a title; "
+            f"took row {number} as the header, and the text above it as a title; "
             "name the column to be sure",
             stacklevel=5,
         )
-    return rows[start - 1][1], rows[start - 1][0]
+    return header, number
 
 
 def _runs_on(body: list[list[Any]], header: list[Any], separator: str) -> bool:
