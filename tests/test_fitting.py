@@ -196,6 +196,7 @@ def test_limits_and_unidentified_parameters_are_reported():
         (lambda: rr.fit(FLUID, rr.Weibull(1)).rate_power(7, "umvue"), "no unbiased"),
         (lambda: rr.fit(FLUID, rr.Burr()).standard_error("c"), "edge"),
         (lambda: rr.fit(FLUID[::-1], GIWD()).interval("alpha"), "singular"),
+        (lambda: rr.fit(FLUID[::-1], GIWD(beta=1)).rate_test(1), "not identified"),
         (lambda: rr.fit_many([[[2, 1]]], rr.Weibull()), "upper records"),
     ],
 )

@@ -20,7 +20,7 @@ from recordrel.companion.parameters import declared
 from recordrel.companion.publish import stored_name
 from recordrel.companion.runner import run_all
 
-PINS = dict(re.findall(r"(?m)^(numpy|matplotlib)==(\S+)", (ROOT / "requirements.txt").read_text()))
+PINNED = f"matplotlib=={matplotlib.__version__}\n" in (ROOT / "requirements.txt").read_text()
 
 
 def read(key):
@@ -48,8 +48,7 @@ def differences(key, files):
 def nearly_equal(name, old, new):
     if name.endswith(".png"):  # other releases of matplotlib draw other pixels
         first, second = (matplotlib.image.imread(io.BytesIO(image)) for image in (old, new))
-        pinned = matplotlib.__version__ == PINS["matplotlib"]
-        return first.shape == second.shape and (not pinned or np.abs(first - second).mean() < 1e-4)
+        return first.shape == second.shape and (not PINNED or np.abs(first - second).mean() < 1e-4)
     if "/figure_" not in name:
         return False
     first, second = (pd.read_csv(io.BytesIO(table)) for table in (old, new))

@@ -95,6 +95,7 @@ class Fit:
 
     def rate_power(self, q: float = 1, method: str = "mle") -> float:
         """The estimate of rate^q, by "mle" or "umvue". q = -1 gives the family's lambda."""
+        self._check_estimated("rate")
         q, n = float(numbers("q", q)), self.records.n
         with logs.quiet():
             mle = float(np.power(self.params["rate"], q))
@@ -172,6 +173,7 @@ class Fit:
     def rate_test(self, rate: float, alternative: str = "two-sided") -> RateTest:
         """The exact test that the rate is `rate`; "greater" says that the true one is greater."""
         rate = positive("rate", rate)
+        self._check_estimated("rate")
         self._check_only_rate("the exact test", "use interval('rate')")
         with logs.quiet():
             total = np.exp(self.model.log_G(self.records.last))

@@ -21,13 +21,16 @@ table { border-collapse: collapse; margin: 1em 0; font-size: 14px; display: bloc
 th, td { padding: .25em .7em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top }
 .result th, .result td { text-align: right }
 img { max-width: 100% }
-math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.1em }
+math { font-size: 1.1em; font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math",
+  "Noto Sans Math", "DejaVu Math TeX Gyre", math }
 math[display=block] { margin: 1em 0; overflow: auto hidden; padding: .3em 0 }
 blockquote { margin: 1em 0; padding: .1em 1em; border-left: 4px solid #0072b2; background: #f2f7fb }
 summary { cursor: pointer; color: #0072b2; font-size: 14px }
 """
 # Code spans come first, so that a dollar sign inside one is left alone.
 FORMULA = re.compile(r"(```.*?```|`[^`]*`)|\$\$(.+?)\$\$|(?<!\\)\$([^$]+?)\$", re.DOTALL)
+TILDE = r"<m[io]>(~|&#x0007E;)</m[io]>(?!</mover>)"  # how \sim comes out: unspaced, and too small
+FOLD = "<details><summary>Code</summary>"
 
 
 def markdown(text: str) -> str:
@@ -37,7 +40,8 @@ def markdown(text: str) -> str:
     def set_aside(match: re.Match[str]) -> str:
         if match[1]:
             return match[0]
-        formulas.append(convert(match[2] or match[3], display="block" if match[2] else "inline"))
+        formula = convert(match[2] or match[3], display="block" if match[2] else "inline")
+        formulas.append(re.sub(TILDE, "<mo>&sim;</mo>", formula))
         return f"\ue000{len(formulas) - 1}\ue000"
 
     rendered = str(mistune.html(FORMULA.sub(set_aside, text.replace("\ue000", ""))))
@@ -64,7 +68,7 @@ def _cell(cell: Any) -> str:
     if "solution" in cell.metadata.get("tags", []):
         return f"<details><summary>Solution in code</summary>{code}{outputs}</details>"
     if cell.metadata.get("jupyter", {}).get("source_hidden"):
-        return f"<details><summary>Code</summary>{code}</details>{outputs}"
+        return f"{FOLD}{code}</details><!--code-->{outputs}"
     return code + outputs
 
 
@@ -74,6 +78,6 @@ def page(notebook: Any, title: str) -> bytes:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{html.escape(title)}</title><style>{style}</style></head><body>\n"
-        + "\n".join(map(_cell, notebook.cells))
+        + "\n".join(map(_cell, notebook.cells)).replace(f"</details><!--code-->\n{FOLD}", "")
         + "\n</body></html>\n"
     ).encode()
