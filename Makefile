@@ -5,7 +5,7 @@ PIP := -m pip install --quiet --disable-pip-version-check
 KEYS ?=
 LAB_ROOT ?= notebooks
 
-.PHONY: all refresh test lab test-browser test-oldest bench coverage clean
+.PHONY: all refresh test lab test-browser test-oldest bench bench-scale coverage clean
 
 # Run the notebooks, and regenerate figures/ and data/reproduced/. KEYS=burr picks some.
 all: .venv/ready
@@ -38,6 +38,10 @@ test-oldest:
 
 bench: .venv/ready
 	$(BIN)/python benchmarks/speed.py
+
+# Time and memory for long files, and for ten times the default sizes.
+bench-scale: .venv/ready
+	$(BIN)/python benchmarks/scale.py
 
 # Rewrite the tables of docs/coverage.md.
 coverage: .venv/ready

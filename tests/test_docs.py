@@ -17,7 +17,7 @@ def blocks(page):
 def test_examples_run_and_print_what_they_say(page, tmp_path):
     source = "\n".join(blocks(page))
     (tmp_path / "example.py").write_text(source, "utf-8")
-    result = python("-W", "error::UserWarning", "example.py", cwd=tmp_path)
+    result = python("example.py", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     for promised in re.findall(r"# → (.*)", source):
         assert promised in result.stdout

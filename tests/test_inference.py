@@ -106,6 +106,11 @@ def test_size_and_power(alternative, rate):
     assert (tests[0].power(2, 0.2) > 0.2) == (alternative != "less")
 
 
+def test_two_records_warn_where_coverage_was_not_measured():
+    with pytest.warns(rr.CoverageWarning, match="under three records"):
+        rr.fit([1, 2], rr.Lomax()).reliability_interval(1.5)
+
+
 def test_wald_intervals_warn():
     fit = rr.fit(FLUID, rr.Weibull())
     half, shape = stats.norm.ppf(0.975) / np.sqrt(7), fit.params["shape"]

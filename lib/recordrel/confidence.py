@@ -10,6 +10,7 @@ normal score s. There are three ways on from there:
   allows, each at the confidence that its deviance leaves over. This is approximate.
 """
 
+import warnings
 from collections.abc import Callable
 from functools import cache, cached_property
 from typing import Any
@@ -22,6 +23,7 @@ from .arguments import Array
 from .likelihood import Maximum
 from .model import Model
 from .pivots import Pivot
+from .results import CoverageWarning
 
 Exact = Callable[[Model, Any], Any]
 
@@ -68,6 +70,9 @@ class Confidence:
         """
         if self.known:
             return exact(self.fitted, scores)
+        if self.likelihood.count < 3:
+            message = "an approximate interval from under three records may cover too rarely"
+            warnings.warn(message, CoverageWarning, stacklevel=4)
         limits = np.array([self._widest(exact, s, own_family) for s in scores])
         if own_family:
             return limits

@@ -116,8 +116,8 @@ def _separator(head: list[str], column: str | int | None, mark: str | None) -> s
     body = [line for line, has in zip(lines, numeric) if has]
     body = body[len(body) // 4 :]  # titles come first, and have commas of their own
 
-    def most(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for line in body) >= max(len(body), 1)
+    def most(pattern: str, share: float = 0.5) -> bool:
+        return sum(bool(re.search(pattern, line)) for line in body) >= share * max(len(body), 1)
 
     for separator in "\t;|":
         if most(re.escape(separator)):
@@ -138,7 +138,7 @@ def _separator(head: list[str], column: str | int | None, mark: str | None) -> s
                 return ""
     if most(","):
         return ","
-    return " " if most(r"\S\s+[-+−.]?\d[\d.,]*(\s|$)|^[\d.]+\s+[<>]?\d") else ""
+    return " " if most(r"\S\s+[-+−.]?\d[\d.,]*(\s|$)|^[\d.]+\s+[<>]?\d", 0.75) else ""
 
 
 def _workbook(data: bytes, sheet: str | None) -> Sheet:

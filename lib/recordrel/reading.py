@@ -226,9 +226,11 @@ def _locate(table: Sheet, head: list[Row], column: str | int | None) -> Cells:
             for cell in cells[: _width(cells)]
         )
     index = _column_index(header, body, column)
-    width = max(len(header), _width(body[0]) if len(header) <= 1 else 0)
-    if table.separator == "," and len(header) == 1 < width:
-        width = _width(body[0]) if len({_width(cells) for cells in body}) == 1 else 1
+    named = isinstance(column, str) and _key(column) in map(_key, header)
+    width = len(header)
+    if width <= 1 and not named:  # no header, or only a title: the data set the width
+        widths = [_width(cells) for cells in body]
+        width = max(*widths, 1, key=widths.count)
 
     def cells() -> Iterator[tuple[int, Any]]:
         blanks: list[int] = []

@@ -12,7 +12,7 @@ ALTERNATIVES = ("two-sided", "less", "greater")
 
 
 class CoverageWarning(UserWarning):
-    """An approximate interval is used where it was measured to cover too rarely."""
+    """An approximate interval is used where it may cover too rarely."""
 
 
 def digits(value: Any) -> str:

@@ -89,8 +89,9 @@ def _manager_class(scratch: Path, managers: list[Any]) -> type:
         "RECORDREL_RESULTS": str(scratch / "results").replace("$", "$$"),
         "IPYTHONDIR": str(scratch / "ipython").replace("$", "$$"),
     }
-    # -P: a file in the caller's folder must not stand in for a module.
+    # -P and ignore_cwd: a file in the caller's folder must not stand in for a module.
     command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    command.append("--InteractiveShellApp.ignore_cwd=True")
 
     class Manager(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
