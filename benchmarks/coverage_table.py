@@ -126,14 +126,14 @@ def fixed_length(length: int, replications: int) -> Hits:
 
 
 def _rows(label: str, columns: list[Hits]) -> list[str]:
-    """One line for each method, with the coverage of each of its quantities in one cell."""
+    """One line for each quantity, but a Wald method's quantities share a line."""
     methods = defaultdict[str, list[str]](list)
     for key in dict.fromkeys(key for hits in reversed(columns) for key in hits):
         methods[key.split(": ")[0]].append(key.split(": ")[1])
     lines: list[str] = []
     for method, names in methods.items():
-        for name in names if method != "wald" and method != "log-wald" else [", ".join(names)]:
-            parts = name.split(", ") if method.endswith("wald") else [name]
+        for parts in [names] if method.endswith("wald") else [[name] for name in names]:
+            name = ", ".join(parts)
             cells = [
                 " / ".join(
                     f"{100 * np.mean(found):.1f}" if len(found) >= 30 else "–"

@@ -10,6 +10,7 @@ ROOT = Path(__file__).parents[1]
 FLUID = [0.96, 4.15, 8.01, 31.75, 33.91, 36.71, 72.89]
 FLUID_36 = [1.97, 2.58, 2.71, 25.5]
 KwE, GIWD = rr.KumaraswamyExponential, rr.GeneralizedInverseWeibull
+QUICK = ["-p", "replications", 200, "-p", "draws", 200, "-p", "series", 2000]
 
 # Each model with its baseline written out plainly; `m` is numpy or mpmath.
 MODELS = [

@@ -1,16 +1,18 @@
 import nbformat
 import pytest
-from helpers import recordrel, snapshot
+from helpers import QUICK, recordrel, snapshot
 
 from recordrel.companion import coursework
 from recordrel.companion.checks import Expected, feedback
 from recordrel.companion.data import PAPERS, notebook_path
 
-QUICK = ["-p", "replications", 200, "-p", "draws", 200, "-p", "series", 2000]
 
-
-def check_outputs(path):
-    cells = nbformat.read(path, 4).cells
+def check_outputs(folder, *settings):
+    """Run the five copies in `folder`, and return what their checks say."""
+    result = recordrel("run", *(f"{key}.ipynb" for key in PAPERS), *QUICK, *settings, cwd=folder)
+    assert result.returncode == 0, result.stderr
+    notebooks = [nbformat.read(folder / f"build/{key}/{key}.ipynb", 4) for key in PAPERS]
+    cells = [cell for notebook in notebooks for cell in notebook.cells]
     return [cell.outputs[0].text for cell in cells if cell.source.startswith("run.check(")]
 
 
@@ -35,11 +37,7 @@ def test_students_copies_run_unanswered_and_one_answer_passes(tmp_path):
         cell.source = cell.source.replace("twin_gamma = None", "twin_gamma = gamma / 2**beta")
         cell.source = cell.source.replace("inflation = None", "inflation = 1")
     nbformat.write(notebook, tmp_path / "giwd.ipynb")
-    result = recordrel("run", *(f"{key}.ipynb" for key in PAPERS), *QUICK, cwd=tmp_path)
-    assert result.returncode == 0, result.stderr
-    outputs = [
-        text for key in PAPERS for text in check_outputs(tmp_path / f"build/{key}/{key}.ipynb")
-    ]
+    outputs = check_outputs(tmp_path)
     assert sum("not answered yet" in text for text in outputs) == len(outputs) - 2
     assert "✓ twin_gamma: correct.\n" in outputs and any("too small" in text for text in outputs)
 
@@ -47,12 +45,7 @@ def test_students_copies_run_unanswered_and_one_answer_passes(tmp_path):
 def test_teachers_copies_pass_with_another_seed_and_other_settings(tmp_path):
     coursework.write(tmp_path, seed=5, solutions=True)
     assert "\nseed = 5 " in nbformat.read(tmp_path / "kwe.ipynb", 4).cells[1].source
-    settings = ["-p", "n", 4, "-p", "n1", 4, "-p", "level", 0.9]
-    result = recordrel("run", *(f"{key}.ipynb" for key in PAPERS), *QUICK, *settings, cwd=tmp_path)
-    assert result.returncode == 0, result.stderr
-    outputs = [
-        text for key in PAPERS for text in check_outputs(tmp_path / f"build/{key}/{key}.ipynb")
-    ]
+    outputs = check_outputs(tmp_path, "-p", "n", 4, "-p", "n1", 4, "-p", "level", 0.9)
     assert len(outputs) == 25 and [text for text in outputs if not text.startswith("✓")] == []
 
 

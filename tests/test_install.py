@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 import yaml
-from helpers import ROOT, python, snapshot
+from helpers import QUICK, ROOT, python, snapshot
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
@@ -53,8 +53,7 @@ def test_install_run_and_write_coursework(route, tmp_path):
     )
     options = {"cwd": home, "executable": scripts / "recordrel"}
     options["env"] = os.environ | {"JUPYTER_PATH": str(tmp_path)}
-    quick = ["-p", "replications", 200, "-p", "draws", 200, "-p", "series", 2000]
-    succeed(python("run", *quick, "--html", **options))
+    succeed(python("run", *QUICK, "--html", **options))
     succeed(python("coursework", "cours élèves", **options))
     assert all((home / f"build/{key}/{key}.html").is_file() for key in NOTEBOOKS)
     assert (home / "cours élèves/data/observed/fluid_34kv.csv").is_file()

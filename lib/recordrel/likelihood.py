@@ -86,9 +86,8 @@ class Likelihood:
         return np.where(np.isfinite(total), total, -np.inf)
 
     def __call__(self, w: Array) -> Array:
-        step = max(
-            1, 25_000 // (self.count * self.samples[0].shape[1])
-        )  # trials at a time, to stay in cache
+        # So many trials at a time stay in cache.
+        step = max(1, 25_000 // (self.count * self.samples[0].shape[1]))
         blocks = (w[:, i : i + step] for i in range(0, w.shape[1], step))
         return np.vstack([self.profile(self.baseline(block)) for block in blocks])
 

@@ -66,9 +66,8 @@ def _law_of_w(n: int, seed: int) -> tuple[Array, Array]:
     shares = _gap_shares(n, seed)
     logs_of_records = np.vstack([-shares, np.zeros(shares.shape[1])])
     centred = (logs_of_records - logs_of_records.mean(0))[:, :, None]
-    sums = pivots.gamma(n).at(
-        np.linspace(-6 if n == 1 else -9, 10, 25)
-    )  # as far as W - 1 has digits
+    lowest = -6 if n == 1 else -9  # as far as W - 1 has digits
+    sums = pivots.gamma(n).at(np.linspace(lowest, 10, 25))
     log_w = np.median(_log_w(centred[:, :64], sums), axis=0)
     sums = np.hstack([_shape_at(centred, part) for part in np.array_split(log_w, 5)])
     below, above = special.gammainc(n, sums).mean(0), special.gammaincc(n, sums).mean(0)

@@ -83,8 +83,9 @@ def _run(options: argparse.Namespace) -> int:
                 tqdm.write(f"recordrel: {failure}", sys.stderr)
                 status = 1
                 continue
-            main, notebook = f"{key}.ipynb", nbformat.reads(files[f"{key}.ipynb"].decode(), 4)
+            main = f"{key}.ipynb"
             if options.html:
+                notebook = nbformat.reads(files[main].decode(), 4)
                 main = f"{key}.html"
                 files[main] = page(notebook, f"recordrel: {key}")
             store.replace_results(out / key, files)

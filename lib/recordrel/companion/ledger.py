@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.special import gammaincinv, ndtri
 
 from ..arguments import Array
+from .parameters import as_number
 
 VERDICTS = ("reproduced", "consistent", "explained", "unexplained")
 CENTRAL = np.array([0.0005, 0.9995])  # the central 99.9% of a sampling distribution
@@ -60,15 +61,6 @@ def unit(printed: str) -> float:
     return 10.0 ** int(Decimal(printed).as_tuple().exponent) if "." in printed else 1e-4
 
 
-def _setting(text: str) -> Any:
-    for convert in (int, float):
-        try:
-            return convert(text)
-        except ValueError:
-            continue
-    return text
-
-
 class Ledger:
     """The printed numbers of one paper, and the verdicts reached so far."""
 
@@ -88,7 +80,7 @@ class Ledger:
                 f"no printed number has the id parts {parts} and quantity {quantity!r}"
             )
         pairs = [[pair.split("=") for pair in text.split(";") if pair] for text in rows.setting]
-        settings = pd.DataFrame([{k: _setting(v) for k, v in p} for p in pairs], index=rows.index)
+        settings = pd.DataFrame([{k: as_number(v) for k, v in p} for p in pairs], index=rows.index)
         value = [float(Fraction(text)) for text in rows.printed]
         return rows[["source", "quantity", "printed"]].assign(value=value).join(settings)
 

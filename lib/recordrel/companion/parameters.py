@@ -16,7 +16,8 @@ from ..arguments import one_of, whole
 Rule = Callable[[str, Any], Any]
 
 
-def _number(value: Any) -> Any:
+def as_number(value: Any) -> Any:
+    """Text that spells a number as that number, and anything else as it is."""
     for convert in (int, float) if isinstance(value, str) else ():
         with suppress(ValueError):
             return convert(value)
@@ -31,7 +32,7 @@ class Whole:
     most: float = math.inf
 
     def __call__(self, name: str, value: Any) -> int:
-        return whole(name, _number(value), self.least, self.most)
+        return whole(name, as_number(value), self.least, self.most)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Number:
     def __call__(self, name: str, value: Any) -> float | None:
         if self.optional and value in (None, "", "None"):
             return None
-        value = _number(value)
+        value = as_number(value)
         finite = isinstance(value, int | float) and math.isfinite(value)
         if isinstance(value, bool) or not finite or not self.least <= value <= self.most:
             span = f"from {self.least:g} to {self.most:g}"
