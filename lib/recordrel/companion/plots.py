@@ -100,4 +100,4 @@ def record_steps(axes: Any, records: Records, name: str, title: str) -> None:
         axes.set_xscale("log")
     else:
         axes.xaxis.get_major_locator().set_params(integer=True)
-    axes.legend(frameon=True)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)  # clear of the points
