@@ -1,10 +1,11 @@
 """Plain, slow versions of the fast paths. The benchmarks time them and the tests trust them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import mpmath as mp
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import recordrel as rr
 
@@ -128,37 +129,72 @@ class CarefulLindley(InFloats):
 CAREFUL = {"GeneralizedExponential": CarefulExponential, "PowerLindley": CarefulLindley}
 
 
-# A study as an author would write it, for the generalized exponential (1 - exp(-lam x))^a.
+# A study as an author would write it. A distribution has a shape and a rate, in that order.
 
 
-def study_loglik(logs: Any, x: Any) -> float:
-    a, lam = np.exp(logs)
+class ByHand(NamedTuple):
+    """log h(x), H(x) = -log R(x), and the x at which H has a value."""
+
+    log_hazard: Callable[..., Any]
+    cumulative: Callable[..., Any]
+    inverse: Callable[..., Any]
+
+
+def _exponentiated_log_hazard(x: Any, a: Any, lam: Any) -> Any:
     log_base = np.log1p(-np.exp(-lam * x))
-    log_densities = np.log(a * lam) - lam * x + (a - 1) * log_base
-    return float(log_densities.sum() - np.log(-np.expm1(a * log_base[:-1])).sum())
+    return np.log(a * lam) - lam * x + (a - 1) * log_base - np.log(-np.expm1(a * log_base))
 
 
-def minimized(x: Any, start: Any) -> Any:
+def _lindley_inverse(h: Any, c: Any, lam: Any) -> Any:
+    w = special.lambertw(-(lam + 1) * np.exp(-h - lam - 1), -1).real
+    return (-(w + lam + 1) / lam) ** (1 / c)
+
+
+BY_HAND = {
+    "GeneralizedExponential": ByHand(
+        _exponentiated_log_hazard,
+        lambda x, a, lam: -np.log(-np.expm1(a * np.log1p(-np.exp(-lam * x)))),
+        lambda h, a, lam: -np.log(-np.expm1(np.log1p(-np.exp(-h)) / a)) / lam,
+    ),
+    "PowerLindley": ByHand(
+        lambda x, c, lam: np.log(c * lam**2 * x ** (c - 1) * (1 + x**c) / (1 + lam + lam * x**c)),
+        lambda x, c, lam: lam * x**c - np.log1p(lam * x**c / (lam + 1)),
+        _lindley_inverse,
+    ),
+    "NadarajahHaghighi": ByHand(
+        lambda x, a, lam: np.log(a * lam) + (a - 1) * np.log1p(lam * x),
+        lambda x, a, lam: (1 + lam * x) ** a - 1,
+        lambda h, a, lam: ((1 + h) ** (1 / a) - 1) / lam,
+    ),
+}
+
+
+def study_loglik(model: ByHand, logs: Any, x: Any) -> float:
+    parameters = np.exp(logs)
+    return float(model.log_hazard(x, *parameters).sum() - model.cumulative(x[-1], *parameters))
+
+
+def minimized(model: ByHand, x: Any, start: Any) -> Any:
+    def loss(logs: Any) -> float:
+        return -study_loglik(model, logs, x)
+
     with np.errstate(all="ignore"):
-        return optimize.minimize(lambda logs: -study_loglik(logs, x), start, method="Nelder-Mead").x
+        return optimize.minimize(loss, start, method="Nelder-Mead").x
 
 
-def one_sample_of_a_study(x: Any, t: float, rng: np.random.Generator) -> list[Any]:
+def one_sample_of_a_study(model: ByHand, x: Any, t: float, rng: np.random.Generator) -> list[Any]:
     """The MLE, 500 refits, and 5,000 steps of Metropolis under Gamma(2, 1) priors."""
 
     def reliability(logs: Any) -> Any:
-        a, lam = np.exp(np.transpose(logs))
-        return 1 - (1 - np.exp(-lam * t)) ** a
+        return np.exp(-model.cumulative(t, *np.exp(np.transpose(logs))))
 
     def log_posterior(logs: Any) -> float:
-        return study_loglik(logs, x) + float((2 * logs - np.exp(logs)).sum())
+        return study_loglik(model, logs, x) + float((2 * logs - np.exp(logs)).sum())
 
-    mle = minimized(x, np.zeros(2))
-    a, lam = np.exp(mle)
-    refits = []
+    mle, refits = minimized(model, x, np.zeros(2)), []
     for _ in range(500):
-        below = np.log1p(-np.exp(-rng.standard_exponential(x.size).cumsum()))
-        refits.append(minimized(-np.log(-np.expm1(below / a)) / lam, mle))
+        resample = model.inverse(rng.standard_exponential(x.size).cumsum(), *np.exp(mle))
+        refits.append(minimized(model, resample, mle))
     chain, height = [mle], log_posterior(mle)
     for _ in range(5000):
         trial = chain[-1] + 0.4 * rng.standard_normal(2)

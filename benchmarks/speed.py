@@ -7,6 +7,7 @@ import sys
 import tempfile
 from functools import partial
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import baselines
@@ -202,22 +203,28 @@ def as_printed(rng: np.random.Generator) -> None:
         )
 
 
-def whole_study(rng: np.random.Generator) -> None:
-    name, t = "GeneralizedExponential", 2.0
-    truth, model = truth_of(name), FAMILIES[name]()
-    sets, prior = truth.sample_records(9, 30, rng), dict.fromkeys(model.parameters, stats.gamma(2))
-    study = partial(rr.simulate, truth, model, n=9, t=t, quantities=["reliability"], rng=1)
+def whole_study(name: str, rng: np.random.Generator) -> None:
+    """The two sides take turns, so that a busy spell of the machine falls on both."""
+    truth, model, t = truth_of(name), FAMILIES[name](), 2.0
+    prior = dict.fromkeys(model.parameters, stats.gamma(2))
+    study = partial(rr.simulate, truth, model, n=9, t=t, quantities=["reliability"], rng=rng)
     study(replications=4)  # a class is checked once
 
-    slow = sum(timed(baselines.one_sample_of_a_study, x, t, rng)[0] for x in sets[:4]) / 4
-    methods = ["mle", "bootstrap", "bayes", "credible"]
-    fast = timed(lambda: study(methods=methods, prior=prior, replications=100))[0] / 100
-    note = f"`{name}` as printed, ten records; for one sample"
-    faster("A study: MLE, 500 refits and a posterior", slow, fast, 50, note)
+    def per_sample(replications: int, **options: Any) -> float:
+        return timed(lambda: study(replications=replications, **options))[0] / replications
 
-    slow = timed(baselines.loop_of_fits, sets, model, t)[0] / len(sets)
-    fast = timed(lambda: study(methods="best", replications=1000))[0] / 1000
-    faster("A study of profile intervals", slow, fast, 5, "the same; baseline: a loop over `fit`")
+    by_hand = partial(baselines.one_sample_of_a_study, baselines.BY_HAND[name], t=t, rng=rng)
+    methods, slow, fast = ["mle", "bootstrap", "bayes", "credible"], [], []
+    for sets in truth.sample_records(9, 12, rng).reshape(4, 3, -1):
+        slow += [timed(by_hand, x)[0] for x in sets]
+        fast.append(per_sample(100, methods=methods, prior=prior))
+    label = "A study: MLE, 500 refits and a posterior"
+    faster(label, fmean(slow), fmean(fast), 50, f"`{name}` as printed, ten records; for one sample")
+
+    sets = truth.sample_records(9, 30, rng)
+    loop = timed(baselines.loop_of_fits, sets, model, t)[0] / len(sets)
+    note = "the same; baseline: a loop over `fit`"
+    faster("A study of profile intervals", loop, per_sample(1000, methods="best"), 5, note)
 
 
 def main() -> None:
@@ -230,7 +237,8 @@ def main() -> None:
     one_interval(x, y, rng)
     kwe_fits(rng)
     studies(rng)
-    whole_study(rng)
+    for name in baselines.BY_HAND:
+        whole_study(name, rng)
     risk_cells()
     weibull_fits(x, peer_python=sys.argv[1])
     header("Costs")

@@ -44,7 +44,8 @@ def test_a_plain_loop_gives_the_same_ends():
     fit = rr.fit(TRUTH.sample_records(9, rng=1), GeneralizedExponential())
     arrivals = np.random.default_rng(2).standard_exponential((10, 79)).cumsum(0)
     start = np.log([*fit.params.values()])
-    refits = [baselines.minimized(x, start) for x in fit.model.isf(np.exp(-arrivals)).T]
+    by_hand = baselines.BY_HAND["GeneralizedExponential"]
+    refits = [baselines.minimized(by_hand, x, start) for x in fit.model.isf(np.exp(-arrivals)).T]
     expected = np.sort(np.exp(refits), axis=0)[[1, -2]].T  # of rank 80 / 40
     bootstrap = fit.bootstrap(79, rng=2)
     found = [[*bootstrap.interval(name)] for name in ("a", "lam")]

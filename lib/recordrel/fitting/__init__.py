@@ -19,7 +19,8 @@ def supremum_of(model: Model, samples: Sequence[Sample], options: SearchOptions)
     if line is not None:
         return LocationScaleMaximum(model, line, samples)
     limits = [(each, supremum_of(each.model, samples, options)) for each in model.limiting_models()]
-    return SearchedSupremum(likelihood, options, limits)
+    w = None if likelihood.is_power else likelihood.search(options)
+    return SearchedSupremum(likelihood, w, limits)
 
 
 def line_of(model: Model, samples: int) -> LocationScale | None:

@@ -15,7 +15,7 @@ from ..models import Model
 from ..models.contract import Extremes
 from ..models.lines import IN_CACHE
 from ..models.standardised import StandardisedModel
-from ..numerics import logs, optimise
+from ..numerics import climb, logs, optimise
 from ..records import direction
 from . import rate
 from .schemes import Sample
@@ -49,8 +49,6 @@ BRANCHING = 3  # with so many coordinates, a likelihood may have arms far from t
 SMOOTH_STEPS = 40  # of Newton's method, which a smooth likelihood in those coordinates never needs
 # For simulations.
 QUICK = SearchOptions(points=(81, 81), reach=2.2, bands=3, ftol=1e-6, merges_starts=True)
-# For a bootstrap of a user's formula, with one coordinate or two.
-REFITS = SearchOptions(points=(9, 9), reach=1.1, bands=1, ftol=1e-4)
 
 
 class Likelihood:
@@ -168,6 +166,12 @@ class Likelihood:
         return np.vstack([each.is_spike(values, self.model) for each in baselines])
 
     def __call__(self, w: Array) -> Array:
+        trials, sets = w.shape[1], self.samples[0].last.size
+        step = max(IN_CACHE // (self.count * trials), 1)
+        if self.model.typed_lines and 1 < step < sets:  # a formula's work on x serves all trials
+            w = np.broadcast_to(w, (len(w), trials, sets))
+            parts = (slice(first, first + step) for first in range(0, sets, step))
+            return np.hstack([self.rows(part)(w[:, :, part]) for part in parts])
         return np.vstack([self.profile(self.baseline(block)) for block in self._blocks(w)])
 
     def _blocks(self, w: Array) -> list[Any]:
@@ -177,7 +181,7 @@ class Likelihood:
         so that what depends on it alone is computed once.
         """
         terms = self.count * self.samples[0].last.size
-        if len(w) > 1 and MANY_TERMS < terms < IN_CACHE:
+        if len(w) > 1 and MANY_TERMS < terms < IN_CACHE and not self.model.typed_lines:
             changes = 1 + np.flatnonzero(np.diff(w[0], axis=0).any(1))
             return [[run[0, :1], *run[1:]] for run in np.split(w, changes, axis=1)]
         step = max(1, IN_CACHE // terms)
@@ -215,6 +219,20 @@ class Likelihood:
         if is_standardised and (found := np.flatnonzero(np.isfinite(proper).any(0))).size:
             w[:, found] = optimise.polished(lambda i: self.rows(found[i]), w[:, found], reach)
         return self._threshold_at_its_ends(w) if dimension > len(self.free) else w
+
+    def climbed(self, w: Array) -> tuple[Array, Array]:
+        """Where a quick climb from each data set's `w` ends, and whether at a plain maximum.
+
+        A ridge is straighter in the parameters' logarithms, sinh(w), so the steps are taken there.
+        """
+
+        def objective_of(rows: Array) -> optimise.Objective:
+            likelihood = self.rows(rows)
+            return lambda u: likelihood(np.arcsinh(u))
+
+        ends, is_peak = climb.climb(objective_of, np.sinh(w))
+        w, box = np.arcsinh(ends), self.reach[:, None]
+        return w.clip(-box, box), is_peak & (np.abs(w) < box).all(0)
 
     def best_with(
         self, start: Array, is_held: Array, sets: Array, ftol: float

@@ -78,10 +78,14 @@ class Problem:
 
     def have_maxima(self, keep: bool = False) -> Array:
         """Which of many data sets have a supremum. With `keep`, the caller sets the rest aside."""
-        found = self._unchecked()
+        found = self._supremum or self._unchecked()
         has_one = np.isfinite(found.loglik) & ~found.stopped_short() & ~found.unbounded()
         self._supremum = found if keep or has_one.all() else None
         return has_one
+
+    def settle_at(self, peaks: Array) -> None:
+        """Take these coordinates for the maxima, in place of a search."""
+        self._supremum = SearchedSupremum(self.likelihood, peaks, are_peaks=True)
 
     def check_enough_records(self) -> None:
         if self.likelihood.count < self.dimension:

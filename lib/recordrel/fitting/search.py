@@ -11,7 +11,7 @@ from ..models import Model
 from ..models.contract import Limit
 from ..models.standardised import StandardisedModel
 from . import rate
-from .likelihood import TIE, Likelihood, SearchOptions, neighbours, span_of
+from .likelihood import TIE, Likelihood, neighbours, span_of
 from .supremum import (
     HESSIAN_STEP,
     ROUGH_STEP,
@@ -39,22 +39,26 @@ class StepBack(NamedTuple):
 
 
 class SearchedSupremum(Supremum):
-    """`w` is the best interior point of each data set, and `interior` the log-likelihood there."""
+    """`w` is the best interior point of each data set, and `interior` the log-likelihood there.
+
+    A power has a closed form, and is given no `w`. Points that `are_peaks` need no further checks.
+    """
 
     def __init__(
         self,
         likelihood: Likelihood,
-        options: SearchOptions,
-        limits: Sequence[tuple[Limit, Supremum]],
+        w: Array | None,
+        limits: Sequence[tuple[Limit, Supremum]] = (),
+        are_peaks: bool = False,
     ) -> None:
         self.likelihood, self.limits = likelihood, limits
         names, given = (*likelihood.free, *likelihood.model.rate_names), likelihood.model.log_values
         self.estimated = [name for name in names if name not in given]
-        if likelihood.is_power:
+        self._needs_checks = bool(likelihood.free) and w is not None and not are_peaks
+        if w is None:
             self.w, self.baseline = self._closed_form()
         else:
-            self.w = likelihood.search(options)
-            self.baseline = likelihood.baseline(self.w)
+            self.w, self.baseline = w, likelihood.baseline(w)
         self.interior = likelihood.profile(self.baseline)[0]
         logliks = [self.interior - TIE]
         for limit, there in limits:
@@ -105,7 +109,7 @@ class SearchedSupremum(Supremum):
     def unbounded(self) -> Array:
         """Where the likelihood is infinite, or still rising steeply at the edge of the search."""
         found = [self.loglik == np.inf, self.likelihood.is_spike(self.w[:, None])[0]]
-        if self.likelihood.free and not self.likelihood.is_power:
+        if self._needs_checks:
             absurd = np.abs(self.distribution(0).log_rate) > ABSURD_LOG_RATE
             found.append((self.winner < 0) & absurd)
         for (axis, _), flat in self.flat_sides.items():
@@ -119,7 +123,7 @@ class SearchedSupremum(Supremum):
         """Where a point beside the best is higher, or cannot be computed, on no level ridge."""
         stopped = np.zeros(self.interior.shape, bool)
         rows = np.flatnonzero(self.winner < 0)
-        if rows.size and self.likelihood.free and not self.likelihood.is_power:
+        if rows.size and self._needs_checks:
             box = self.likelihood.reach[: len(self.w), None, None]
             nearby = self.likelihood.rows(rows).or_nan(neighbours(self.w[:, rows]).clip(-box, box))
             stopped[rows] = ~(nearby < self.interior[rows] + STILL_RISING).all(0)
@@ -184,7 +188,7 @@ class SearchedSupremum(Supremum):
         likelihood = self.likelihood
         placed = ("loc", "scale") if isinstance(likelihood.model, StandardisedModel) else ()
         axes = [i for i, name in enumerate(likelihood.free) if name not in placed]
-        return [] if likelihood.is_power else axes
+        return axes if self._needs_checks else []
 
     @cached_property
     def _steps_back(self) -> dict[int, StepBack]:

@@ -57,7 +57,7 @@ class Posterior:
         )
         try:
             with logs.quiet():
-                centre, spread = np.transpose([each.first_guess() for each in self._unknowns])
+                centre, spread = np.transpose([each.first_guess for each in self._unknowns])
                 self._draws = importance.weighted_draws(
                     self._log_density, centre, spread, draws, generator
                 )

@@ -1,6 +1,7 @@
 """A prior for the unknown parameters of some samples, in coordinates that have no bounds."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..arguments import Array
 from ..fitting.problem import Problem
 from ..models import Model
-from ..numerics import inversion
+from ..numerics import inversion, logs
 from .quantities import Place, Subject
 
 OUTSIDE = 1e-9  # of a prior's probability, that may lie where its parameter cannot
@@ -23,13 +24,14 @@ class Unknown(NamedTuple):
     One on the whole line is measured from its prior's median, in `unit`s of that prior's spread.
     """
 
-    name: str
-    places: list[Place]
     distribution: Any
     low: float
     high: float
     origin: float = 0.0
     unit: float = 1.0
+    first_guess: tuple[float, float] = (0.0, 1.0)
+    name: str = ""
+    places: Sequence[Place] = ()
 
     def value(self, u: Array) -> Array:
         return self.origin + self.unit * inversion.x_at(u, self.low, self.high)
@@ -39,17 +41,6 @@ class Unknown(NamedTuple):
         stretch = inversion.log_stretch((value - self.origin) / self.unit, self.low, self.high)
         found = self.distribution.logpdf(value) + stretch
         return np.where((self.low < value) & (value < self.high), found, np.nan)
-
-    def first_guess(self) -> tuple[float, float]:
-        """A centre and a spread, from the quartiles of the prior's part within the bounds."""
-        below, within = self.distribution.cdf([self.low, self.high])
-        quartiles = self.distribution.ppf(below + (within - below) * QUARTILES)
-        positions = inversion.position_of(
-            (quartiles - self.origin) / self.unit, self.low, self.high
-        )
-        low, middle, high = np.nan_to_num(positions).clip(-FIRST_REACH, FIRST_REACH)
-        is_vague = FIRST_REACH in (-low, high) or not low < high
-        return (0.0, FIRST_REACH / 3) if is_vague else (middle, high - low)
 
 
 def unknowns_of(subject: Subject, prior: Any) -> list[Unknown]:
@@ -101,17 +92,35 @@ def _unknown(problem: Problem, name: str, places: list[Place], distribution: Any
             f"parameters, as in {{{name!r}: {EXAMPLE}}}"
         )
     low, high = model.ranges.get(name, (-np.inf if name in model.real_names else 0.0, np.inf))
+    ceiling = float(problem.likelihood.span[0][0]) if name == model.threshold_name else high
+    return _placed(name, distribution, low, high, ceiling)._replace(places=places)
+
+
+@lru_cache(maxsize=64)  # a study asks again for each sample, and scipy takes long to answer
+def _placed(name: str, distribution: Any, low: float, high: float, ceiling: float) -> Unknown:
+    """The model bounds the parameter by `low` and `high`, and the data by a `ceiling`."""
     if not distribution.cdf(low) + distribution.sf(high) < OUTSIDE:
         raise ValueError(
             f"{name} lies from {low:g} to {high:g}, and its prior must too. Check the prior's own "
             "parameters, or choose another, such as a gamma or a beta"
         )
     start, end = distribution.support()
-    if name == model.threshold_name:
-        high = float(problem.likelihood.span[0][0])
-    if not max(low, start) < min(high, end):
-        raise ValueError(f"these data need {name} below {high:g}, which its prior rules out")
-    if np.isinf([max(low, start), min(high, end)]).all():
+    unknown = Unknown(distribution, max(low, start), min(ceiling, end), name=name)
+    if not unknown.low < unknown.high:
+        raise ValueError(f"these data need {name} below {ceiling:g}, which its prior rules out")
+    if np.isinf([unknown.low, unknown.high]).all():
         first, median, third = distribution.ppf(QUARTILES)
-        return Unknown(name, places, distribution, low, high, median, third - first)
-    return Unknown(name, places, distribution, max(low, start), min(high, end))
+        unknown = unknown._replace(origin=median, unit=third - first)
+    return unknown._replace(first_guess=_first_guess(unknown))
+
+
+def _first_guess(unknown: Unknown) -> tuple[float, float]:
+    """A centre and a spread, from the quartiles of the prior's part within the bounds."""
+    distribution, bounds = unknown.distribution, (unknown.low, unknown.high)
+    below, within = distribution.cdf(bounds)
+    quartiles = distribution.ppf(below + (within - below) * QUARTILES)
+    with logs.quiet():
+        positions = inversion.position_of((quartiles - unknown.origin) / unknown.unit, *bounds)
+    low, middle, high = np.nan_to_num(positions).clip(-FIRST_REACH, FIRST_REACH)
+    is_vague = FIRST_REACH in (-low, high) or not low < high
+    return (0.0, FIRST_REACH / 3) if is_vague else (middle, high - low)

@@ -79,13 +79,9 @@ def _carry(source: Model, target: Model, log_z: Any) -> Array:
     if source.power_name and target.power_name:  # linear in log x, even where x is no float
         log_x = (log_g - source.log_G(1.0)) / (source.log_G(np.e) - source.log_G(1.0))
         log_g = target.log_G(1.0) + log_x * (target.log_G(np.e) - target.log_G(1.0))
-    elif _have_arrays(source, target) or source.without_rate() != target.without_rate():
+    elif source.is_many or target.is_many or source.without_rate() != target.without_rate():
         log_g = target.log_G_anywhere(source.inverse(log_g))
     return target.log_rate + log_g
-
-
-def _have_arrays(*models: Model) -> bool:
-    return any(np.ndim(value) for model in models for value in model.log_values.values())
 
 
 def integrate(x: Model, y: Model, n: int | None = None, m: int | None = None) -> float:

@@ -15,7 +15,6 @@ import numpy as np
 from ..arguments import Array
 from ..fitting.likelihood import AS_TYPED, BRANCHING
 from ..fitting.problem import Problem
-from ..fitting.search import FAR
 from ..models import Model
 from ..numerics import optimise
 from ..numerics.silence import silence
@@ -118,7 +117,7 @@ class ManyProfiles:
                 loglik - contour[rows],
             )
             length = np.abs(step).max(0)
-            is_done = (length < SETTLED) & is_peak & (np.abs(np.sinh(here)) < FAR).all(0)
+            is_done = (length < SETTLED) & is_peak
             found[rows[is_done]] = value[is_done]
             w[:, rows] = self._in_box(here + step * np.minimum(1, LONGEST_STEP / length))
             if not (rows := rows[length >= SETTLED]).size:

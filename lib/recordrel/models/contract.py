@@ -18,8 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Array, Seed, numbers, one_of, plain, positive, probabilities, real, whole
-from ..numerics import logs
-from ..numerics.inversion import invert
+from ..numerics import inversion, logs
 from ..records import MAX_VALUES, direction
 from . import typed, units
 from .lines import GUMBEL_MAX, GUMBEL_MIN, Intercept, LocationScale, Paper
@@ -156,7 +155,11 @@ class Model:
                     np.abs(typed.baseline(self, x).strict(self.has_rate)[0] - log_g) < INVERTS
                 ):
                     return x
-            x = invert(rising, sign * np.asarray(log_g, float), *self.support_ends())
+            target, ends = sign * np.asarray(log_g, float), self.support_ends()
+            first: Any = 0.0
+            if target.size >= inversion.TABLE.size and not self.is_many:
+                first = inversion.read_off(lambda x: sign * self.log_G(x), target, *ends)
+            x = inversion.invert(rising, target, *ends, first)
         if not self.typed_lines:
             return x
         is_inside = (self.support[0] < x) & (x < self.support[1])
@@ -354,6 +357,11 @@ class Model:
         """Whether we know its limits, and that its formulas keep their digits on the way there."""
         return self.has_rate and type(self).__module__.startswith(f"{__package__}.")
 
+    @property
+    def is_many(self) -> bool:
+        """Whether some parameter is an array."""
+        return any(map(np.ndim, self.log_values.values()))
+
     def check(self) -> None:
         """Refuse a user's model whose lines disagree. A class is tried only once."""
         family = type(self)
@@ -392,7 +400,7 @@ class Model:
             new.derive_parameters()
         return new
 
-    def rows(self, rows: Array) -> Self:
+    def rows(self, rows: Array | int) -> Self:
         """Of many models, whose parameters have one axis: those at these places."""
 
         def some(values: Any) -> Any:
@@ -468,7 +476,7 @@ class Model:
 
     def _computed(self, values: Array, name: str, arguments: Any) -> Any:
         is_lost = np.isnan(values)
-        if is_lost.any() and not any(map(np.ndim, self.log_values.values())):  # many keep their NaN
+        if is_lost.any() and not self.is_many:  # many keep their NaN
             first = np.broadcast_to(np.asarray(arguments, float), is_lost.shape)[is_lost][0]
             raise ValueError(typed.cannot_compute(self, f"at {name} = {first:g}"))
         return plain(values)

@@ -48,8 +48,9 @@ class Units(NamedTuple):
 def at_coordinates(model: "Model", names: Sequence[str], w: Any, extremes: "Extremes") -> "Model":
     """The model at a point of a search that is centred on the data."""
     powers, exponents = units_of(model)
-    least, greatest = np.sort(np.abs([extremes.low, extremes.high]), axis=0)
-    least = np.where(extremes.low * extremes.high > 0, least, greatest)
+    sizes = np.abs(extremes.low), np.abs(extremes.high)
+    greatest = np.maximum(*sizes)
+    least = np.where(extremes.low * extremes.high > 0, np.minimum(*sizes), greatest)
     middle = (np.log(least) + np.log(greatest)) / 2
     spread = np.where(greatest > least, logs.log_ratio(greatest, least), 1.0)
     follows_spread = bool(exponents) and set(exponents) <= set(names)

@@ -14,6 +14,7 @@ FURTHEST = logs.OF_FLOATS[1]
 CLOSE = 1e-7  # from a residual this small, one more Newton step leaves about its square
 FREE_STEPS = 6
 NARROWEST = 1e-15  # a bracket that cannot be halved, as a fraction of its position
+TABLE = np.sinh(np.linspace(-4.4, 4.4, 1000))  # positions, out to e^40
 
 
 def x_at(positions: Any, start: Any, end: Any) -> Array:
@@ -36,15 +37,24 @@ def position_of(x: Array, start: float, end: float) -> Array:
     return np.subtract(above, below)
 
 
+def read_off(function: Callable[[Array], Array], target: Array, start: float, end: float) -> Any:
+    """Positions near those at which a rising function has the `target` values, from a table."""
+    values = function(x_at(TABLE, start, end))
+    if not (is_known := np.isfinite(values)).any():
+        return 0.0
+    rising = np.maximum.accumulate(values[is_known])
+    return np.nan_to_num(np.interp(target, rising, TABLE[is_known]))
+
+
 def invert(
-    function: Callable[[Array], tuple[Array, Array]], target: Any, start: Any, end: Any
+    function: Callable[[Array], tuple[Array, Array]], target: Any, start: Any, end: Any, first: Any = 0.0
 ) -> Array:
     """The x at which `function` has the `target` value, by Newton's method inside a bracket.
 
     `function(x)` gives the value and the logarithm of its slope. Where the value is NaN, x is
-    taken to be too far out.
+    taken to be too far out. The search starts at the position `first`.
     """
-    position, last_move = np.array(0.0), np.array(np.inf)
+    position, last_move = np.asarray(first), np.array(np.inf)
     low, high = np.array(-FURTHEST), np.array(FURTHEST)
     is_done = ~np.isfinite(target)
     for iteration in range(MAXITER):

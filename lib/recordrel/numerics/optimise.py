@@ -86,7 +86,7 @@ def maximise(
         is_free = ((np.abs(here) < reach[:, None]) | (here * gradient.T < 0)).T
         if not is_free.all():
             gradient, hessian = gradient * is_free, hessian * is_free[:, None] * is_free[:, :, None]
-        step = _newton_step(gradient, hessian, radius[rows])
+        step, _ = newton_step(gradient, hessian, radius[rows])
 
         # Take the best of the strides, where it rises.
         trials = np.clip(here[:, None] + STRIDES[:, None] * step.T[:, None], -box, box)
@@ -153,9 +153,9 @@ def _overtaken(w: Array, value: Array, rows: Array, starts: int) -> Array:
     return (close & (value[others] > value[rows])).any(0)
 
 
-def _newton_step(gradient: Array, hessian: Array, radius: Array) -> Array:
-    """Uphill along each principal direction, and no further than `radius`."""
+def newton_step(gradient: Array, hessian: Array, radius: Array) -> tuple[Array, Array]:
+    """Uphill along each principal direction, no further than `radius`; and the least bend."""
     curvatures, directions = np.linalg.eigh(hessian)
-    slope = (directions * gradient[:, :, None]).sum(1)
+    slope = np.einsum("sij,si->sj", directions, gradient)
     along = slope / np.maximum(np.maximum(-curvatures, np.abs(slope) / radius[:, None]), FLAT)
-    return (directions * along[:, None, :]).sum(2)
+    return np.einsum("sij,sj->si", directions, along), -curvatures[:, -1]

@@ -9,12 +9,15 @@ from typing import Any
 import numpy as np
 
 from ..arguments import Array
-from . import logs
 
 EPSILON = float(np.finfo(float).eps)
 LOG_OF_ZERO = -1e250  # finite, so that a weight of 0 still cancels whatever it multiplies
 TINY = 1e-250  # stands for a difference of 0. A smaller logarithm has begun to underflow
 LOG_TINY = float(np.log(TINY))
+
+# Until it has seen a large block freed, glibc returns a formula's scratch arrays to the system
+# after each call. To get them back costs half as much again as the arithmetic.
+np.empty(2**21)
 
 
 class Wide:
@@ -176,25 +179,45 @@ def _sum(a: Wide, b: Wide) -> Wide:
         excess = (np.abs(a.given) - np.abs(b.given)) / np.abs(b.given)
         is_close = np.abs(excess) < 0.5
         gap = np.where(is_close, np.log1p(excess), gap)
-    distance = np.abs(gap)
-    if not _any(a.sign != b.sign):
-        sign, change = a.sign, np.log1p(np.exp(-distance))
-    else:
-        sign = _sign(np.where(gap < 0, b.sign, a.sign))
-        change = logs.complement(np.maximum(distance, TINY))
-        if _any(agree):
-            change = np.where(agree, np.log1p(np.exp(-distance)), change)
-    log = np.maximum(a.log, b.log) + change
+    order = _sign(gap)
+    change, lesser, greater = _shares(np.abs(gap), agree)
+    sign = _pick(order > 0, a.sign, b.sign)
+    if np.ndim(sign):
+        sign = _sign(sign)
+    log = _pick(order > 0, a.log, b.log) + change
     slope, noise = 0.0, EPSILON * np.abs(change)
-    for term in (a, b):
+    for term, is_greater in ((a, order > 0), (b, order < 0)):
         if not (term.is_constant and isinstance(term.noise, float) and term.noise == 0):
-            weight = np.exp(term.log - log)
+            weight = _pick(is_greater, greater, lesser)
             noise = noise + weight * term.noise
             if not term.is_constant:
                 slope = slope + sign * term.sign * weight * term.slope
     if are_exact:
         noise = np.where(is_close, np.minimum(noise, EPSILON * (np.abs(log) + 1) + a.noise), noise)
     return Wide(sign, log, slope, noise)
+
+
+def _shares(distance: Array, agree: Any) -> tuple[Array, Array, Array]:
+    """Of a sum whose terms' logarithms lie so far apart, and whose signs `agree` or do not.
+
+    These are its logarithm less that of the greater term, and each term's size over its own.
+    """
+    if not _any(np.logical_not(agree)):
+        ratio = np.exp(-distance)
+        greater = 1 / (1 + ratio)
+        return np.log1p(ratio), ratio * greater, greater
+    lesser = 1 / np.expm1(np.maximum(distance, TINY))
+    shares = -np.log1p(lesser), lesser, 1 + lesser
+    if _any(agree):
+        return tuple(np.where(agree, *pair) for pair in zip(_shares(distance, True), shares))
+    return shares
+
+
+def _pick(condition: Any, first: Any, second: Any) -> Any:
+    """`np.where`, which costs nothing if there is one condition for the whole array."""
+    if isinstance(condition, bool):
+        return first if condition else second
+    return np.where(condition, first, second)
 
 
 def _plain(a: Wide) -> Wide:

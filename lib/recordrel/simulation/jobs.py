@@ -18,6 +18,7 @@ from .measures import Tally
 from .rows import Question
 
 IN_TURN = 25  # data sets in a job that fits them one at a time
+RESAMPLED_VALUES = 500_000  # in a job of bootstraps
 OUTSIDE = "a sample lies outside the support of the model that is fitted"
 
 Workers = int | Callable[..., Iterable[Any]]
@@ -41,9 +42,11 @@ class Job(NamedTuple):
 
     def split(self, replications: int) -> list["Job"]:
         """By the design alone, so that the numbers do not depend on the workers."""
-        step = IN_TURN
+        step, records = IN_TURN, sum(self.sizes) + len(self.sizes)
         if self.is_light:
-            step = max(CHUNK_RECORDS // (sum(self.sizes) + len(self.sizes)), 1)
+            step = max(CHUNK_RECORDS // records, 1)
+        elif self.at_once:
+            step = max(RESAMPLED_VALUES // (records * self.experiment.resamples), 1)
         cuts = np.linspace(0, replications, math.ceil(replications / step) + 1, dtype=int)
         return [self._replace(first=a, sets=b - a) for a, b in pairwise(cuts.tolist())]
 
