@@ -1,5 +1,6 @@
 """Plain, slow versions of the fast paths. The benchmarks time them and the tests trust them."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -87,7 +88,8 @@ def scipy_weibull(records: Any) -> tuple[float, float]:
 
 def loop_of_fits(sets: Any, model: rr.Model, t: float) -> list[rr.Interval]:
     """A simulation study as one would write it without `simulate`."""
-    return [rr.fit(records, model).reliability_interval(t) for records in sets]
+    with warnings.catch_warnings(action="ignore"):  # of the fits that run off
+        return [rr.fit(records, model).reliability_interval(t) for records in sets]
 
 
 class InFloats(rr.Model):
@@ -163,8 +165,8 @@ BY_HAND = {
     ),
     "NadarajahHaghighi": ByHand(
         lambda x, a, lam: np.log(a * lam) + (a - 1) * np.log1p(lam * x),
-        lambda x, a, lam: (1 + lam * x) ** a - 1,
-        lambda h, a, lam: ((1 + h) ** (1 / a) - 1) / lam,
+        lambda x, a, lam: np.expm1(a * np.log1p(lam * x)),
+        lambda h, a, lam: np.expm1(np.log1p(h) / a) / lam,
     ),
 }
 
@@ -202,5 +204,6 @@ def one_sample_of_a_study(model: ByHand, x: Any, t: float, rng: np.random.Genera
         is_taken = np.log(rng.random()) < there - height
         chain.append(trial if is_taken else chain[-1])
         height = there if is_taken else height
-    drawn, tails = reliability(chain[500:]), [0.025, 0.975]
-    return [np.quantile(reliability(refits), tails), drawn.mean(), np.quantile(drawn, tails)]
+    with np.errstate(all="ignore"):
+        drawn, tails = reliability(chain[500:]), [0.025, 0.975]
+        return [np.quantile(reliability(refits), tails), drawn.mean(), np.quantile(drawn, tails)]

@@ -14,6 +14,27 @@ from recordrel.cli.ipynb import read_notebook
 from recordrel.companion.bundled import PAPERS, notebook_path
 from recordrel.companion.notebook.parameters import declared
 
+A_STUDY = """
+import numpy as np
+from scipy import stats
+import recordrel as rr
+
+class GE(rr.Model):
+    parameters = ("a", "lam")
+    def cdf(self, x):
+        return (1 - np.exp(-self.lam * x)) ** self.a
+
+methods = ["mle", "wald", "bootstrap", "bootstrap-t", "bayes", "linex", "credible", "hpd"]
+every = dict(methods=methods, prior=dict(a=stats.gamma(2), lam=stats.gamma(2)))
+rr.simulate(GE(2.5, 0.7), GE(), n=9, t=2, rng=1, {})
+"""
+STUDIES = {  # the usual one has 1,000 replications and 500 resamples
+    "all its methods": "**every",
+    "all its methods, 10,000 times": "**every, replications=10_000",
+    "all its methods, with 5,000 resamples": "**every, resamples=5000",
+    "profile intervals, 10,000 times": "methods='best', replications=10_000",
+}
+
 
 def measure(label: str, *arguments: str) -> None:
     """Run Python, and watch the resident memory of it and its kernels together."""
@@ -49,6 +70,8 @@ def main() -> None:
             study = f"rr.Weibull(2, rate=1), rr.Weibull(), n=10, t=1, replications={replications}"
             script = f"import recordrel as rr; rr.simulate({study})"
             measure(f"`simulate`, a Weibull, {replications:,} times", "-c", script)
+        for label, settings in STUDIES.items():
+            measure(f"A study: {label}", "-c", A_STUDY.format(settings))
         measure("The five papers, side by side", "-m", "recordrel", "run", *PAPERS)
         for key in PAPERS:
             defaults = declared(read_notebook(notebook_path(key)))

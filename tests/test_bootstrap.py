@@ -12,6 +12,7 @@ import recordrel as rr
 from recordrel import companion as nb
 from recordrel.inference.probability import many_probabilities
 from recordrel.intervals.many_profiles import ManyProfiles
+from recordrel.numerics.climb import climb
 from recordrel.simulation.experiment import Experiment
 
 TRUTH = GeneralizedExponential(a=2, lam=1)
@@ -40,16 +41,53 @@ def test_p_has_a_closed_form_whichever_way_it_was_fitted():
         assert [*found] == pytest.approx(odds / (1 + odds), 0.02)
 
 
-def test_a_plain_loop_gives_the_same_ends():
-    fit = rr.fit(TRUTH.sample_records(9, rng=1), GeneralizedExponential())
-    arrivals = np.random.default_rng(2).standard_exponential((10, 79)).cumsum(0)
-    start = np.log([*fit.params.values()])
-    by_hand = baselines.BY_HAND["GeneralizedExponential"]
-    refits = [baselines.minimized(by_hand, x, start) for x in fit.model.isf(np.exp(-arrivals)).T]
-    expected = np.sort(np.exp(refits), axis=0)[[1, -2]].T  # of rank 80 / 40
-    bootstrap = fit.bootstrap(79, rng=2)
-    found = [[*bootstrap.interval(name)] for name in ("a", "lam")]
+@pytest.mark.parametrize("name", ["GeneralizedExponential", "PowerLindley"])
+def test_a_plain_loop_gives_the_same_ends(name):
+    by_hand, shape_and_rate = baselines.BY_HAND[name], FAMILIES[name].parameters
+    fit = rr.fit(truth_of(name).sample_records(9, rng=1), FAMILIES[name]())
+    estimates = [fit.params[each] for each in shape_and_rate]
+    arrivals = np.random.default_rng(2).standard_exponential((10, 199)).cumsum(0)
+    resamples = by_hand.inverse(arrivals, *estimates).T
+    refits = [baselines.minimized(by_hand, x, np.log(estimates)) for x in resamples]
+    expected = np.sort(np.exp(refits), axis=0)[[4, -5]].T  # of rank 200 / 40
+    bootstrap = fit.bootstrap(199, rng=2)
+    found = [[*bootstrap.interval(each)] for each in shape_and_rate]
     assert found == pytest.approx(expected, 2e-3) and bootstrap.failed == 0
+
+
+def test_refits_leave_the_plateau_that_their_fit_ran_off_along():
+    """The fit is a Gompertz, in the limit. Some resamples have a peak, and some run off too."""
+    model, by_hand = FAMILIES["NadarajahHaghighi"](), baselines.BY_HAND["NadarajahHaghighi"]
+    with pytest.warns(UserWarning, match="runs off"):
+        fit = rr.fit([1.0, 1.5, 1.8, 2.0, 2.1], model)
+    arrivals = np.random.default_rng(2).standard_exponential((5, 120)).cumsum(0)
+    resamples = fit.model.isf(np.exp(-arrivals)).T
+    refits = np.array([baselines.minimized(by_hand, x, np.zeros(2)) for x in resamples])
+    bootstrap = fit.bootstrap(120, rng=2)
+    expected = np.exp(-by_hand.cumulative(1.0, *np.exp(refits.T)))
+    assert bootstrap.values("reliability", 1) == pytest.approx(expected, abs=2e-3)
+    assert 10 < np.isinf(bootstrap.values("a")).sum() < 110
+
+
+def test_a_climb_tells_a_peak_from_a_ridge_and_from_a_hole():
+    def objective_of(rows):
+        def heights(w):
+            valley = -((w[1] - w[0] ** 2 / 4) ** 2)
+            each = [valley - (w[0] - 2) ** 2, valley - np.exp(-w[0]), np.full(w[0].shape, -np.inf)]
+            return np.choose(rows, each)
+
+        return heights
+
+    with np.errstate(all="ignore"):
+        ends, is_peak = climb(objective_of, np.zeros((2, 3)))
+    assert is_peak.tolist() == [True, False, False] and ends[:, 0] == pytest.approx([2, 1], 1e-3)
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1, 1e9])
+def test_many_quantiles_at_once_are_right_in_any_units(unit):
+    chances = np.geomspace(1e-200, 0.999, 3000)
+    expected = -np.log(-np.expm1(np.log1p(-chances) / 2.5)) * unit
+    assert GeneralizedExponential(2.5, 1 / unit).isf(chances) == pytest.approx(expected, 1e-11, 0)
 
 
 @pytest.mark.parametrize(
@@ -108,10 +146,25 @@ def test_a_summary_holds_each_methods_own_answer():
     assert table.error["a"] == fit.standard_error("a") and table.mle["lam"] == fit.params["lam"]
     assert table.hpd["a"] == (*posterior.interval("a", method="hpd"),)
     assert table.linex["R(1)"] == posterior.estimate("reliability", 1, "linex", 1)
-    assert "highest posterior density" in nb.latex(table, "The example")
-    assert rr.fit([1.0, 1.5, 1.8, 2.0], rr.Lomax()).summary().error.isna().all()
+    assert "note" not in table and "error: its standard error" in nb.latex(table, "The example")
     with pytest.raises(ValueError, match="this fit's own"):
         rr.fit(X, GeneralizedExponential()).summary(posterior=posterior)
+
+
+def test_a_summary_says_why_a_value_is_missing():
+    at_an_edge = rr.fit([1.0, 1.5, 1.8, 2.0], rr.Lomax()).summary()
+    assert at_an_edge.error.isna().all()
+    assert at_an_edge.note.str.contains("No error, wald: the maximum lies on the edge").all()
+    fit = rr.fit(X, rr.Weibull())
+    table = fit.summary(2, bootstrap=fit.bootstrap(20, rng=1))
+    body, foot = nb.latex(table, "The example").split(r"\bottomrule")[-2:]
+    assert "resamples" not in body and foot.count("this level needs 40 resamples") == 1
+    assert "R(2)" in foot and "method=" not in nb.latex(at_an_edge, "The example")
+
+
+def test_a_table_of_ones_own_keeps_its_words():
+    text = nb.latex([{"error": 0.1, "note": "by eye"}], "Mine")
+    assert text.index("by eye") < text.index(r"\bottomrule") and "standard error" not in text
 
 
 def test_a_summary_of_p():
@@ -164,6 +217,7 @@ def test_a_method_of_ones_own_may_still_be_called_bayes():
         rr.Exponential(rate=1), rr.Exponential(), n=3, methods=[own], replications=3
     )
     assert study["mean"].tolist() == [7]
+    assert "posterior" not in nb.latex(study.set_index("method")[["mean"]], "Mine")
 
 
 @pytest.mark.slow

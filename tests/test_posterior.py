@@ -5,7 +5,9 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import recordrel as rr
-from recordrel.numerics.importance import weighted_draws
+from recordrel.inference.sampling import Sampler
+from recordrel.numerics.importance import Chain, weighted_draws
+from recordrel.simulation.experiment import Experiment
 
 X = np.array([0.96, 4.15, 8.01, 31.75, 33.91, 36.71, 72.89])
 
@@ -49,6 +51,13 @@ def test_a_rate_has_its_conjugate_gamma(unit):
     assert [*posterior.interval("rate", method="hpd")] == pytest.approx(hpd, 0.02)
     ahead = X[-1] * unit + stats.lomax(shape, scale=total).ppf([0.025, 0.975])
     assert [*posterior.next_record_interval()] == pytest.approx(ahead, 1e-3)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e4, 1e9])
+def test_the_data_may_be_in_other_units_than_the_prior_expects(unit):
+    posterior = rr.posterior(X * unit, rr.Exponential(), {"rate": stats.gamma(2)}, rng=1)
+    exact = stats.gamma(2 + X.size, scale=1 / (1 + X[-1] * unit))
+    assert [*posterior.interval("rate")] == pytest.approx(exact.interval(0.95), 2e-3, 0)
 
 
 def test_a_normal_mean_far_from_zero_and_from_its_prior():
@@ -196,6 +205,39 @@ def test_with_parameters_from_the_prior_the_intervals_cover():
     assert np.mean(held, axis=0) == pytest.approx([0.9] * 4, abs=3 * (0.09 / 300) ** 0.5)
 
 
+def test_posteriors_that_are_sampled_at_once_each_have_their_own_gamma():
+    sets = rr.Exponential(rate=1).sample_records(4, 30, rng=1) * np.logspace(-6, 6, 30)[:, None]
+    subject = Experiment((), (rr.Exponential(),), "upper", 1).subject([sets])
+    sampler = Sampler(subject, {"rate": stats.gamma(2)})
+    tries = sampler.first_tries(4000, np.random.default_rng(1))
+    means = [np.exp(each.points[0]) @ each.weights for each in tries]
+    assert means == pytest.approx((2 + 5) / (1 + sets[:, -1]), 0.005, 0)
+
+
+def test_a_study_samples_alone_what_fails_in_a_batch(monkeypatch):
+    def study():
+        settings = {"methods": "bayes", "prior": PRIOR, "replications": 6, "rng": 1}
+        return rr.simulate(GeneralizedExponential(2, 1), GeneralizedExponential(), n=4, **settings)
+
+    at_once, first_tries = study(), Sampler.first_tries
+    monkeypatch.setattr(Sampler, "first_tries", lambda *x: [None, None, *first_tries(*x)[2:]])
+    means = study()["mean"]
+    assert [*means] == pytest.approx([*at_once["mean"]], 0.01) and (means != at_once["mean"]).all()
+
+
+def test_a_study_bounds_each_threshold_by_its_own_sample():
+    """Under a flat prior the posterior rises as exp(a), up to the first record."""
+    truth, prior = rr.ShiftedExponential(a=1, rate=1), {"a": stats.uniform(0, 50)}
+
+    def exact(fit):
+        first = fit.records.values[0]
+        return first / -np.expm1(-first) - 1
+
+    settings = {"n": 3, "prior": prior, "replications": 8, "rng": 1}
+    study = rr.simulate(truth, rr.ShiftedExponential(rate=1), methods=["bayes", exact], **settings)
+    assert study["mean"][0] == pytest.approx(study["mean"][1], 0.005)
+
+
 def test_an_estimate_that_does_not_exist_is_refused():
     posterior = rr.fit(X, rr.Exponential()).posterior({"rate": stats.gamma(2)}, rng=1)
     for c in (-1.001 * (1 + X[-1]), -1e4):
@@ -211,11 +253,16 @@ def test_an_estimate_that_does_not_exist_is_refused():
 
 
 def test_a_far_plateau_is_not_missed():
-    def log_density(u):  # half of the weight lies from -600 to -30
+    def log_density(u, _):  # half of the weight lies from -600 to -30
         return np.logaddexp(stats.norm.logpdf(u[0], 0, 0.5), stats.uniform.logpdf(u[0], -600, 570))
 
     with pytest.raises(ValueError, match="Narrow the prior"):
-        weighted_draws(log_density, [0.0], [0.5], 1000, np.random.default_rng(1))
+        weighted_draws(
+            log_density,
+            Chain.about(np.zeros(1), np.full(1, 0.5), 1),
+            1000,
+            np.random.default_rng(1),
+        )
 
 
 def test_a_sampling_that_stays_rough_raises():

@@ -146,7 +146,7 @@ class Likelihood:
             total = self._as_computed(baseline)
             return np.where(is_allowed, np.where(total < np.inf, total, np.nan), -np.inf)
 
-        return np.vstack([at(self.baseline(block)) for block in self._blocks(w)])
+        return np.vstack([at(self.baseline(block)) for block in self.blocks(w)])
 
     def _as_computed(self, baseline: Model) -> Array:
         total: Any = 0.0
@@ -162,7 +162,7 @@ class Likelihood:
         if not isinstance(self.model, StandardisedModel):
             return np.zeros(w.shape[1:], bool)
         values = np.vstack([sample.values for sample in self.samples])
-        baselines: Any = map(self.baseline, self._blocks(w))
+        baselines: Any = map(self.baseline, self.blocks(w))
         return np.vstack([each.is_spike(values, self.model) for each in baselines])
 
     def __call__(self, w: Array) -> Array:
@@ -172,9 +172,9 @@ class Likelihood:
             w = np.broadcast_to(w, (len(w), trials, sets))
             parts = (slice(first, first + step) for first in range(0, sets, step))
             return np.hstack([self.rows(part)(w[:, :, part]) for part in parts])
-        return np.vstack([self.profile(self.baseline(block)) for block in self._blocks(w)])
+        return np.vstack([self.profile(self.baseline(block)) for block in self.blocks(w)])
 
-    def _blocks(self, w: Array) -> list[Any]:
+    def blocks(self, w: Array) -> list[Any]:
         """The trial points, a few at a time.
 
         In a simulation, neighbours that share their first coordinate go together and give it once,

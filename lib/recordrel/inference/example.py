@@ -1,15 +1,16 @@
 """The table of a paper's real example: each estimate and interval, of each quantity."""
 
 from collections.abc import Callable
-from contextlib import suppress
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import numbers, real
+from ..arguments import numbers
 from ..results import Interval, checked_level
+from . import wald
 from .bootstrap import Bootstrap
-from .posterior import Posterior
+from .posterior import Posterior, checked_linex
 from .quantities import RELIABILITY, Subject, wald_ends
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ INTERVALS = {
     "bootstrap": "percentile",
     "bootstrap-t": "t",
 }
+REFUSALS = "refusals"  # among a summary's `attrs`: by row and by reason, the methods refused
 
 
 def answer_by(method: str, draws: Any, quantity: str, t: Any, level: float, c: Any) -> Any:
@@ -49,27 +51,40 @@ def table(
             raise ValueError("a summary takes this fit's own `posterior` and `bootstrap`")
     if c is not None and posterior is None:
         raise ValueError("a LINEX estimate needs a `posterior`")
-    if c is not None and not real("c", c):
-        raise ValueError("LINEX loss takes a `c` other than 0")
+    c = None if c is None else checked_linex(c)
     sources = dict.fromkeys(BY_BOOTSTRAP, bootstrap) | dict.fromkeys(BY_POSTERIOR, posterior)
     drawn = {x: source for x, source in sources.items() if source and (x != "linex" or c)}
 
-    def row(quantity: str, t: Any) -> dict[str, Any]:
+    def answer(method: str, quantity: str, t: Any) -> Any:
         estimate = float(subject.mle(quantity, t)[0])
-        error = float(subject.standard_error(quantity, t)[0])
-        found: dict[str, Any] = dict.fromkeys(["mle", "error", "best", "wald", *drawn], np.nan)
-        found |= {"mle": estimate, "error": error}
-        with suppress(ValueError):
-            found["best"] = tuple(best(quantity, t))
-        if np.isfinite(error):
-            found["wald"] = wald_ends(quantity, estimate, error, level, "wald")
-        for method, source in drawn.items():
-            with suppress(ValueError):
-                answer = answer_by(method, source, quantity, t, level, c)
-                found[method] = tuple(answer) if method in INTERVALS else answer
-        return found
+        if method == "mle":
+            return estimate
+        if method == "best":
+            return best(quantity, t)
+        if method in drawn:
+            return answer_by(method, drawn[method], quantity, t, level, c)
+        error = float(wald.checked(subject.first, subject.standard_error(quantity, t))[0])
+        return error if method == "error" else wald_ends(quantity, estimate, error, level, method)
 
-    rows = {name: row(name, None) for name in names if name not in subject.first.unidentified}
+    questions: dict[str, tuple[str, Any]]
+    questions = {name: (name, None) for name in names if name not in subject.first.unidentified}
     for t in [] if times is None else np.ravel(numbers("t", times)).tolist():
-        rows[f"R({t:.10g})"] = row(RELIABILITY, t)
-    return pd.DataFrame.from_dict(rows, orient="index")
+        questions[f"R({t:.10g})"] = RELIABILITY, t
+    rows: dict[str, dict[str, Any]] = {label: {} for label in questions}
+    refusals: dict[str, dict[str, list[str]]] = {label: {} for label in questions}
+    for label, method in product(questions, ("mle", "error", "best", "wald", *drawn)):
+        try:
+            value = answer(method, *questions[label])
+        except ValueError as reason:
+            value = np.nan
+            refusals[label].setdefault(str(reason), []).append(method)
+        rows[label][method] = tuple(value) if isinstance(value, Interval) else value
+
+    frame = pd.DataFrame.from_dict(rows, orient="index")
+    frame.attrs[REFUSALS] = refusals
+    if any(refusals.values()):
+        frame["note"] = [
+            " ".join(f"No {', '.join(methods)}: {reason}." for reason, methods in own.items())
+            for own in refusals.values()
+        ]
+    return frame

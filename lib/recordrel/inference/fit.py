@@ -454,7 +454,7 @@ class Fit:
 
         The columns are the MLE, its standard error, and intervals as pairs, named as in `simulate`.
         This fit's `posterior` and `bootstrap` add theirs, and `c` the LINEX estimate. What is
-        refused is NaN; ask for it alone to learn why.
+        refused is NaN, and a column `note` then says why.
 
         >>> rr.fit([1, 3, 7], rr.Exponential()).summary(t=2)[["mle", "error"]].round(3)
                 mle  error

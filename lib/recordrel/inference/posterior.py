@@ -7,17 +7,13 @@ import numpy as np
 from scipy import optimize, special
 
 from ..arguments import Array, Seed, one_of, real, whole
-from ..fitting import rate
-from ..fitting.likelihood import check_size
 from ..models import Model
-from ..models.lines import IN_CACHE
-from ..models.standardised import StandardisedModel
 from ..models.typed import cannot_compute
 from ..numerics import importance, logs
 from ..records import direction
 from ..results import Interval, bounds, checked_level
-from .prior import model_at, unknowns_of
-from .quantities import PROBABILITIES, Place, Subject
+from .quantities import PROBABILITIES, Subject
+from .sampling import Sampler
 
 DRAWS, FEWEST_DRAWS, MAX_DRAWS = 20_000, 1000, 2_000_000
 FEWEST_EFFECTIVE = 50  # of the draws, behind an estimate
@@ -45,30 +41,22 @@ class Posterior:
     0.625
     """
 
-    def __init__(self, subject: Subject, prior: Any, draws: int, rng: Seed) -> None:
-        self.subject, self._unknowns = subject, unknowns_of(subject, prior)
-        if not 0 < len(self._unknowns) <= len(importance.PRIMES):
-            raise ValueError(f"a posterior takes 1 to {len(importance.PRIMES)} unknown parameters")
-        for problem in subject.problems:
-            check_size(problem.samples, "a posterior")
-        draws, generator = (
-            whole("draws", draws, FEWEST_DRAWS, MAX_DRAWS),
-            np.random.default_rng(rng),
-        )
-        try:
-            with logs.quiet():
-                centre, spread = np.transpose([each.first_guess for each in self._unknowns])
-                self._draws = importance.weighted_draws(
-                    self._log_density, centre, spread, draws, generator
-                )
-        except FloatingPointError:
-            where = "for much of the posterior, so narrow the prior"
-            raise ValueError(cannot_compute(subject.first.asked, where)) from None
-        self.effective_draws = importance.effective(self._draws.weights)
+    def __init__(
+        self,
+        subject: Subject,
+        prior: Any,
+        draws: int,
+        rng: Seed,
+        first_try: importance.Weighted | None = None,
+    ) -> None:
+        self.subject, self._sampler = subject, Sampler(subject, prior)
+        draws = whole("draws", draws, FEWEST_DRAWS, MAX_DRAWS)
+        self._draws = first_try or self._sampler.draw(draws, np.random.default_rng(rng))
+        self.effective_draws = float(importance.effective(self._draws.weights))
         self._values: dict[str, Array] = {}
 
     def __repr__(self) -> str:
-        names = ", ".join(dict.fromkeys(each.name for each in self._unknowns))
+        names = ", ".join(dict.fromkeys(each.name for each in self._sampler.unknowns))
         return (
             f"Posterior of {names}: {self.effective_draws:,.0f} effective draws, so a mean's "
             f"numerical error is about {self.effective_draws**-0.5:.1%} of its standard deviation"
@@ -202,8 +190,9 @@ class Posterior:
         """With its numerical error."""
         quantity, t = self.subject.checked(quantity, t)
         is_linex = one_of("loss", loss, ("squared", "linex")) == "linex"
-        if is_linex != (c is not None) or is_linex and not real("c", c):
-            raise ValueError("give loss='linex' and a `c` other than 0 together, or neither")
+        if is_linex != (c is not None):
+            raise ValueError("give loss='linex' and its `c` together, or neither")
+        c = checked_linex(c) if is_linex else None
 
         def log_size(values: Array) -> Array:
             return -c * values if is_linex else np.log(np.abs(values))
@@ -229,14 +218,17 @@ class Posterior:
 
     def _grows(self, quantity: str, t: float, log_size: Any) -> bool:
         """Whether the integrand is greater far out than anywhere among the draws."""
-        scouts, log_density = self._draws.scouts, self._scouts_log_density
-        far = log_size(self.subject.value(quantity, t, self._models_at(scouts)).ravel())
+        models, log_density = self._scouts
+        far = log_size(self.subject.value(quantity, t, models).ravel())
         near = log_size(self._values_of(quantity, t)) + self._draws.log_density
         return bool((far + log_density > np.nanmax(near)).any())
 
     @cached_property
-    def _scouts_log_density(self) -> Array:
-        return self._log_density(self._draws.scouts)
+    def _scouts(self) -> tuple[list[Model], Array]:
+        """The models far out, and the log-density there."""
+        points = importance.scouts(self._draws)
+        [log_density] = self._sampler.log_density(points[:, None], np.arange(1))
+        return self._models_at(points), log_density
 
     def _checked_miss(self, level: float) -> float:
         miss = 1 - checked_level(level)
@@ -264,33 +256,14 @@ class Posterior:
         return self._models_at(self._draws.points)
 
     def _models_at(self, points: Array) -> list[Model]:
-        problems = self.subject.problems
         with logs.quiet():
-            return [
-                model_at(problems[place.problem].asked, place, self._unknowns, points)
-                for place in self.subject.places
-            ]
-
-    def _log_density(self, points: Array) -> Array:
-        total = sum(each.log_density(u) for each, u in zip(self._unknowns, points))
-        for number, problem in enumerate(self.subject.problems):
-            for i, sample in enumerate(problem.samples):
-                step = max(IN_CACHE // sample.size, 1)
-                blocks = (points[:, j : j + step] for j in range(0, points.shape[1], step))
-                models = (
-                    model_at(problem.asked, Place(number, i), self._unknowns, x) for x in blocks
-                )
-                total = total + np.concatenate([_log_likelihood(x, sample) for x in models])
-        return np.where(total < np.inf, total, np.nan)
+            return [self._sampler.model_at(each, points[..., None]) for each in self.subject.places]
 
 
-def _log_likelihood(model: Model, sample: Any) -> Array:
-    found = rate.log_likelihood(model, sample, model.log_rate, is_best=False)
-    if isinstance(model, StandardisedModel):  # outside its support a tail may divide 0 by 0
-        start, end = model.support_ends()
-        is_inside = (start < sample.values.min()) & (sample.values.max() < end)
-        found = np.where(is_inside, found, -np.inf)
-    return found.ravel()
+def checked_linex(c: Any) -> float:
+    if not real("c", c):
+        raise ValueError("LINEX loss takes a `c` other than 0")
+    return float(c)
 
 
 def _quantiles(values: Array, weights: Array, shares: Array) -> Array:

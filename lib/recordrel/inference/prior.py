@@ -67,16 +67,6 @@ def unknowns_of(subject: Subject, prior: Any) -> list[Unknown]:
     return found
 
 
-def model_at(model: Model, place: Place, unknowns: list[Unknown], points: Array) -> Model:
-    """One sample's model, with a column of draws for each parameter."""
-    for unknown, u in zip(unknowns, points):
-        if place in unknown.places:
-            value = unknown.value(u)[:, None]
-            log = value if unknown.name in model.real_names else np.log(value)
-            model = model.with_log(unknown.name, log, value)
-    return model
-
-
 def _names(model: Model, prior: Mapping[str, Any]) -> list[str]:
     """The rate may have its prior under another of its names, such as a Weibull's scale."""
     rate = next((name for name in model.rate_names if name in prior), "rate")

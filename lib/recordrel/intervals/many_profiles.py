@@ -90,7 +90,8 @@ class ManyProfiles:
     def _limits(self, measure: Measure, scores: Array) -> Array:
         """(data sets, scores), with NaN where the search cannot vouch for a limit."""
         supremum, (points, logliks) = self.problem.supremum, self._candidates
-        values, found = measure(self.likelihood.baseline(points)), []
+        blocks, found = self.likelihood.blocks(points), []
+        values = np.vstack([measure(self.likelihood.baseline(block)) for block in blocks])
         is_plain = ~supremum.at_edge() & (logliks.max(0) <= supremum.loglik + SETTLED)
         for score in scores:
             side, cut = np.sign(score), deviance_cut(self.likelihood, score)

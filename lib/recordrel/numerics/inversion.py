@@ -47,7 +47,11 @@ def read_off(function: Callable[[Array], Array], target: Array, start: float, en
 
 
 def invert(
-    function: Callable[[Array], tuple[Array, Array]], target: Any, start: Any, end: Any, first: Any = 0.0
+    function: Callable[[Array], tuple[Array, Array]],
+    target: Any,
+    start: Any,
+    end: Any,
+    first: Any = 0.0,
 ) -> Array:
     """The x at which `function` has the `target` value, by Newton's method inside a bracket.
 

@@ -197,7 +197,7 @@ def _sum(a: Wide, b: Wide) -> Wide:
     return Wide(sign, log, slope, noise)
 
 
-def _shares(distance: Array, agree: Any) -> tuple[Array, Array, Array]:
+def _shares(distance: Array, agree: Any) -> tuple[Array, ...]:
     """Of a sum whose terms' logarithms lie so far apart, and whose signs `agree` or do not.
 
     These are its logarithm less that of the greater term, and each term's size over its own.

@@ -5,6 +5,7 @@ It is NaN where the method has none.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -30,9 +31,11 @@ from ..inference.quantities import (
     wald_ends,
 )
 from ..inference.refits import Refits
+from ..inference.sampling import Sampler
 from ..inference.strength import stress_strength
 from ..intervals.many import choose_many
 from ..intervals.many_profiles import ManyProfiles
+from ..numerics.importance import Weighted
 from ..numerics.silence import silence
 from ..records import Records, direction
 from ..results import Interval, bounds
@@ -53,7 +56,7 @@ class Answers:
     def __init__(
         self, experiment: Experiment, sizes: Sizes, questions: Sequence[Question], first: int
     ) -> None:
-        self.rng = experiment.rng(sizes, first, "a batch's resamples")
+        self.rng = experiment.rng(sizes, first, "a batch's draws")
         self.experiment, self.sizes, self.questions = experiment, sizes, questions
         self.found: list[list[Array]] = [[] for _ in questions]
         self.reasons = [""] * len(questions)
@@ -86,10 +89,18 @@ class Answers:
 
     def add_in_turn(self, samples: list[Array], replications: Sequence[int]) -> None:
         with silence():
-            for replication, *values in zip(replications, *samples):
-                self._add_one(
-                    _Replica(self.experiment, self.sizes, values, int(replication)).answer
-                )
+            first_tries = self._first_tries(samples)
+            for replication, first_try, *values in zip(replications, first_tries, *samples):
+                replica = _Replica(self.experiment, self.sizes, values, int(replication), first_try)
+                self._add_one(replica.answer)
+
+    def _first_tries(self, samples: list[Array]) -> list[Weighted | None]:
+        """The draws from each posterior, where sampling them all at once succeeds."""
+        if len(samples[0]) and any(each.is_by(BY_POSTERIOR) for each in self.questions):
+            with suppress(*NO_ANSWER):  # each will then fail by itself, and say why
+                sampler = Sampler(self.experiment.subject(samples), self.experiment.prior)
+                return sampler.first_tries(DRAWS, self.rng)
+        return [None] * len(samples[0])
 
     def _add_bootstraps(self, refits: Refits) -> None:
         for number in range(len(refits.is_fitted)):
@@ -109,15 +120,20 @@ class _Replica:
     """One data set. Its fits, its posterior and its bootstrap are each made once, if need be."""
 
     def __init__(
-        self, experiment: Experiment, sizes: Sizes, values: list[Array], replication: int
+        self,
+        experiment: Experiment,
+        sizes: Sizes,
+        values: list[Array],
+        replication: int,
+        first_try: Weighted | None,
     ) -> None:
-        self.experiment, self.values = experiment, values
+        self.experiment, self.values, self.first_try = experiment, values, first_try
         self.rng = partial(experiment.rng, sizes, replication)
         self._made: dict[Any, Any] = {}
 
     def answer(self, question: Question) -> Any:
         quantity, method, t, level = question[:4]
-        if question.function is None and method in BY_DRAWS:
+        if question.is_by(BY_DRAWS):
             draws = self._once(self._posterior if method in BY_POSTERIOR else self._bootstrap)
             return _by_draws(draws, self.experiment, question)
         fit, pair = self._once(self._fits)
@@ -148,7 +164,8 @@ class _Replica:
         return fits[0], pair
 
     def _posterior(self) -> Posterior:
-        return Posterior(self._subject(), self.experiment.prior, DRAWS, self.rng("posterior"))
+        prior, rng = self.experiment.prior, self.rng("posterior")
+        return Posterior(self._subject(), prior, DRAWS, rng, self.first_try)
 
     def _bootstrap(self) -> Bootstrap:
         return Bootstrap(Refits(self._subject(), self.experiment.resamples, self.rng("resamples")))

@@ -23,6 +23,7 @@ BY_DRAWS = (*BY_POSTERIOR, *BY_BOOTSTRAP)
 INTERVALS = (*wald.METHODS, *example.INTERVALS)
 MEANINGS = {  # for the note of a table
     "mle": "the maximum-likelihood estimate",
+    "error": "its standard error, from the observed information",
     "umvue": "the unbiased estimate of least variance",
     "best": "the exact interval if there is one, or else that by pivots or profile likelihood",
     "wald": "the MLE, give or take a normal quantile times its standard error",
@@ -36,6 +37,7 @@ MEANINGS = {  # for the note of a table
     "se": "the Monte Carlo standard error",
     "failed": "the share of samples with no answer, which the other measures leave out",
 }
+OWN_METHODS = "own methods"  # among a study's `attrs`, so that a note gives them no meaning of ours
 USUAL = ("mle", "umvue", "best")
 OFFERED = ("t", "level", "rng")  # to a user's function that has an argument of that name
 
@@ -51,6 +53,10 @@ class Question(NamedTuple):
     level: float
     true: float
     function: Callable[..., Any] | None = None
+
+    def is_by(self, methods: Sequence[str]) -> bool:
+        """Whether it is one of these methods of ours. A user's own may bear the same name."""
+        return self.function is None and self.method in methods
 
 
 def methods_by_name(methods: Any) -> Methods:

@@ -13,6 +13,7 @@ from ..arguments import Seed, one_of, real, whole
 from ..fitting.likelihood import MAX_SEARCHED
 from ..inference.estimation import check_model
 from ..inference.example import BY_BOOTSTRAP, BY_POSTERIOR
+from ..inference.posterior import checked_linex
 from ..inference.prior import unknowns_of
 from ..inference.quantities import PROBABILITIES
 from ..inference.refits import MAX_RESAMPLES
@@ -24,7 +25,7 @@ from .estimates import is_asked_at_once
 from .experiment import Experiment, Sizes
 from .jobs import OUTSIDE, Job, Workers, done
 from .measures import Tally
-from .rows import Methods, Question, methods_by_name, questions_of
+from .rows import OWN_METHODS, Methods, Question, methods_by_name, questions_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -110,7 +111,7 @@ def simulate(
     levels = _each("level", level, lambda _, each: checked_level(each))
     named = None if methods is None else methods_by_name(methods)
     resamples = whole("resamples", resamples, 2, MAX_RESAMPLES)
-    experiment = experiment._replace(prior=prior, resamples=resamples, c=real("c", c))
+    experiment = experiment._replace(prior=prior, resamples=resamples, c=checked_linex(c))
     _check_prior(experiment, designs[0], named or {})
     if not callable(workers) and workers != -1:
         workers = whole("workers", workers, 1)
@@ -143,7 +144,9 @@ def simulate(
         for (sizes, question), tally in zip(rows, tallies)
     ]
     columns = ["n", "m", "t", "level", "quantity", "method", *measures.COLUMNS]
-    return pd.DataFrame({name: [row.get(name, np.nan) for row in table] for name in columns})
+    study = pd.DataFrame({name: [row.get(name, np.nan) for row in table] for name in columns})
+    study.attrs[OWN_METHODS] = [name for name, own in (named or {}).items() if own]
+    return study
 
 
 def _experiment(
@@ -176,8 +179,6 @@ def _check_prior(experiment: Experiment, sizes: Sizes, methods: Methods) -> None
     bayesian = [name for name, own in methods.items() if name in BY_POSTERIOR and own is None]
     if experiment.prior is not None and not bayesian:
         raise ValueError(f"a prior serves only these `methods`: {', '.join(BY_POSTERIOR)}")
-    if "linex" in bayesian and not experiment.c:
-        raise ValueError("LINEX loss takes a `c` other than 0")
     if bayesian:
         unknowns_of(experiment.subject(experiment.draw(sizes, 0, 1)), experiment.prior)
 

@@ -22,6 +22,7 @@ from ..ledger import summary
 from ..ledger.numbers import Ledger
 from ..ledger.theorems import Formulas
 from ..paper_tables import presentation
+from ..paper_tables.as_latex import as_frame
 from ..paper_tables.design import Design
 from ..paper_tables.tabulated import Cells
 from . import plots, show
@@ -174,7 +175,7 @@ class Run:
             )
         else:
             caption = f"{title}. {basis}".strip()
-            forms = presentation.of_plain_frame(label, pd.DataFrame(cells), digits, caption, note)
+            forms = presentation.of_plain_frame(label, as_frame(cells), digits, caption, note)
         self._keep(f"tables/{name}.csv", forms.csv)
         self._keep(f"tables/{name}.tex", forms.tex)
         show.output(forms.page)

@@ -1,6 +1,7 @@
 """A table as LaTeX that needs only the package booktabs."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import takewhile
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...simulation.rows import MEANINGS
+from ...inference.example import REFUSALS
+from ...simulation.rows import MEANINGS, OWN_METHODS
 from .formats import DASH
 from .headings import Entry, Layout, Plain, Words, of_frame, spans, without_repeats
 from .parts import PARAGRAPH, blocks, length, side_by_side, wrapped
@@ -22,6 +24,7 @@ FLOATS_AT_ONCE = 10  # LaTeX holds only so many back
 
 STUDY_ROWS = ("n", "m", "t", "level", "quantity", "method")
 UNSAFE_IN_A_LABEL = re.compile("[^A-Za-z0-9_:.-]")
+BEFORE_ADVICE = re.compile(r"; |\. (?=[A-Z])")
 
 Maths = Mapping[str, str]
 
@@ -57,18 +60,42 @@ def latex(
     5 & 0.02041 \\
     ...
     """
-    frame = pd.DataFrame(frame)
+    frame = as_frame(frame)
     if frame.empty:
         raise ValueError("the table is empty: check how its rows and columns were chosen")
-    notes = [Plain(text) for text in [f"{note} {meanings(frame)}".strip()] if text]
-    return document(of_frame(_headed(frame), digits), [Plain(caption)], notes, label, maths)
+    body, notes = body_and_foot(frame, note)
+    return document(of_frame(_headed(body), digits), [Plain(caption)], notes, label, maths)
 
 
-def meanings(frame: pd.DataFrame) -> str:
+def as_frame(table: Any) -> pd.DataFrame:
+    """A DataFrame keeps its `attrs`."""
+    return table if isinstance(table, pd.DataFrame) else pd.DataFrame(table)
+
+
+def body_and_foot(frame: pd.DataFrame, note: str) -> tuple[pd.DataFrame, list[Plain]]:
+    """The foot has the user's note, what our methods mean, and why a summary lacks a value."""
+    foot = " ".join(filter(None, [note.strip(), _meanings(frame), *_refusals(frame)]))
+    body = frame.drop(columns="note", errors="ignore") if REFUSALS in frame.attrs else frame
+    return body, [Plain(foot)] if foot else []
+
+
+def _refusals(frame: pd.DataFrame) -> list[str]:
+    """Each cause once, without the advice that follows it, which is for the author alone."""
+    rows_of = defaultdict(list)
+    for row in frame.index:
+        for reason, methods in frame.attrs.get(REFUSALS, {}).get(row, {}).items():
+            if shown := " or ".join(each for each in methods if each in frame):
+                rows_of[shown, BEFORE_ADVICE.split(reason)[0]].append(row)
+    return [f"No {x} for {', '.join(rows)}: {cause}." for (x, cause), rows in rows_of.items()]
+
+
+def _meanings(frame: pd.DataFrame) -> str:
     """A sentence for each method or measure of `simulate` that the table names."""
     headings = [*frame.index.to_frame().to_numpy().flat, *frame.columns.to_frame().to_numpy().flat]
     names = {str(each) for each in [*headings, *frame.get("method", ())]}
     names |= {"se"} if any(name.endswith("_se") for name in names) else set()
+    names -= {*frame.attrs.get(OWN_METHODS, ())}
+    names -= set() if REFUSALS in frame.attrs else {"error"}  # elsewhere it may mean anything
     return " ".join(f"{name}: {meaning}." for name, meaning in MEANINGS.items() if name in names)
 
 

@@ -75,11 +75,11 @@ def of_cells(
 
 
 def of_plain_frame(label: str, frame: pd.DataFrame, digits: int, title: str, note: str) -> Forms:
-    layout: Layout = of_frame(frame, digits)
-    note = f"{note} {as_latex.meanings(frame)}".strip()
-    caption, notes = [Plain(title)], [Plain(note)] if note else []
+    body, notes = as_latex.body_and_foot(frame, note)
+    layout: Layout = of_frame(body, digits)
+    caption = [Plain(title)]
     flat = _ends_apart(
-        frame.set_axis([" ".join(filter(None, column)) for column in layout.columns], axis=1)
+        body.set_axis([" ".join(filter(None, column)) for column in layout.columns], axis=1)
     )
     tex = as_latex.document(layout, caption, notes, label)
     page = as_html.bundle(layout, caption, notes, "")
