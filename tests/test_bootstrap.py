@@ -221,7 +221,10 @@ def test_a_method_of_ones_own_may_still_be_called_bayes():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["GeneralizedExponential", "PowerLindley", "NadarajahHaghighi"])
+@pytest.mark.parametrize(
+    "name",
+    ["GeneralizedExponential", "PowerLindley", "NadarajahHaghighi", "FlexibleWeibull", "Weibull"],
+)
 @pytest.mark.parametrize("kind", ["upper", "lower"])
 def test_many_profile_intervals_are_those_of_each_fit(name, kind):
     truth, model = truth_of(name), FAMILIES[name]()

@@ -17,7 +17,7 @@ from ..models.lines import LOGARITHMIC, Intercept, LocationScale, Slope, Standar
 from ..numerics import optimise
 from ..numerics.roots import ConvergenceError
 from .schemes import Sample, Scheme
-from .supremum import Quantities, Supremum, delta_variances
+from .supremum import Quantities, Supremum, delta_variances, principal_directions
 
 REACH = 700.0  # of a local search, in intercepts and in the logarithm of the slope
 FTOL = 1e-7  # the gain that ends it
@@ -113,7 +113,8 @@ class LocationScaleMaximum(Supremum):
         def values_at(w: Array) -> dict[str, Array]:
             return quantities([self._model_at(w, i) for i in range(len(self.group))])
 
-        variances = delta_variances(self._objective(slice(None)), self.w, values_at)
+        directions = principal_directions(self._objective(slice(None)), self.w)
+        variances = delta_variances(directions, values_at)
         return {name: np.sqrt(variance) for name, variance in variances.items()}
 
     def unbounded(self) -> Array:

@@ -16,10 +16,12 @@ from .supremum import (
     HESSIAN_STEP,
     ROUGH_STEP,
     SLOPE_STEP,
+    Direction,
     Quantities,
     Supremum,
     add_variances,
     delta_variances,
+    principal_directions,
 )
 
 SHORT_OF_THE_EDGE = 0.9  # of a coordinate's reach. What still moves from there on has run off
@@ -139,16 +141,18 @@ class SearchedSupremum(Supremum):
         variances: dict[str, Any] = dict.fromkeys(quantities(self._best), 0.0)
         if len(self.w):
             variances = delta_variances(
-                likelihood,
-                self.w,
-                lambda w: quantities([self._model_at(w, i) for i in samples]),
-                ROUGH_STEP if likelihood.model.typed_lines else HESSIAN_STEP,
+                self._directions, lambda w: quantities([self._model_at(w, i) for i in samples])
             )
         for i in samples if likelihood.free_rate else ():
             ahead, behind = (quantities(self._moved(i, side * SLOPE_STEP)) for side in (1, -1))
             information = rate.information(self._best[i], likelihood.samples[i])
             add_variances(variances, ahead, behind, information)
         return {name: np.where(self.at_edge(), np.nan, v**0.5) for name, v in variances.items()}
+
+    @cached_property
+    def _directions(self) -> list[Direction]:
+        step = ROUGH_STEP if self.likelihood.model.typed_lines else HESSIAN_STEP
+        return principal_directions(self.likelihood, self.w, step)
 
     def _moved(self, sample: int, step: float) -> list[Model]:
         """The best models, with a step in the logarithm of one rate."""

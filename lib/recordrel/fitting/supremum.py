@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,13 +82,28 @@ class Supremum(ABC):
         return self.choose(own, lambda _, there: there.log_z(sample, x))
 
 
+class Direction(NamedTuple):
+    """A principal one: the points a `SLOPE_STEP` each way along it, and the information."""
+
+    ahead: Array
+    behind: Array
+    information: Array
+
+
 def delta_variances(
-    loglik: optimise.Objective,
-    w: Array,
-    values_at: Callable[[Array], dict[str, Array]],
-    step: float = HESSIAN_STEP,
+    directions: list[Direction], values_at: Callable[[Array], dict[str, Array]]
 ) -> dict[str, Array]:
-    """Variances of some values, carried over from the observed information on w at its maximum."""
+    """Variances of some values, carried over from the observed information."""
+    variances: dict[str, Any] = {}
+    for ahead, behind, information in directions:
+        add_variances(variances, values_at(ahead), values_at(behind), information)
+    return variances
+
+
+def principal_directions(
+    loglik: optimise.Objective, w: Array, step: float = HESSIAN_STEP
+) -> list[Direction]:
+    """Of the observed information on w, at its maximum."""
     maximum = loglik(w[:, None])[0]
 
     # A first look finds the principal directions, and a step that suits the curvature of each.
@@ -104,13 +119,12 @@ def delta_variances(
         for h in (step, 2 * step)
     )
     curvatures, directions = _principal((4 * fine - coarse) / 3)  # Richardson's rule
-    variances: dict[str, Any] = {}
+    found = []
     for k in range(len(w)):
         move = SLOPE_STEP * directions[:, :, k].T[:, None]
-        ahead, behind = (values_at(moved(side * move)[:, 0]) for side in (1, -1))
         information = np.where(curvatures[:, k] > MIN_INFORMATION, curvatures[:, k], np.nan)
-        add_variances(variances, ahead, behind, information)
-    return variances
+        found.append(Direction(moved(move)[:, 0], moved(-move)[:, 0], information))
+    return found
 
 
 def _principal(hessian: Array) -> tuple[Array, Array]:

@@ -24,6 +24,7 @@ from .region import deviance_cut
 GRID_POINTS, RING_POINTS = 400, 16
 RINGS = np.array([0.4, 0.8, 1.5, 2.2, 3.2])  # in standard errors from the fit
 STEPS, LONGEST_STEP, SETTLED = 30, 0.25, 1e-6
+LEVEL, NEAR_A_BOUND = 1e-6, 1e-3
 DIFFERENCE = 1e-4
 LEAST_CURVATURE = 1e-2
 
@@ -57,6 +58,8 @@ class ManyProfiles:
 
     def parameter(self, name: str, scores: Array) -> Array:
         found = self._limits(lambda x: x.log_values[name], scores)
+        for bound in self.problem.model.ranges.get(name, ()):  # `Profile` goes all the way there
+            found[np.abs(found - bound) < NEAR_A_BOUND] = np.nan
         limits = found if name in self.problem.model.real_names else np.exp(found)
         return self._completed(limits, lambda one: one.parameter(0, name, scores))
 
@@ -112,16 +115,17 @@ class ManyProfiles:
                 return side * measure(likelihood.baseline(points))
 
             loglik, value = likelihood(here[:, None])[0], gain(here[:, None])[0]
-            step, is_peak = _lagrange_step(
-                *optimise.derivatives(likelihood, here, loglik, DIFFERENCE),
-                *optimise.derivatives(gain, here, value, DIFFERENCE),
-                loglik - contour[rows],
-            )
+            height = loglik - contour[rows]
+            slope, curvature = optimise.derivatives(likelihood, here, loglik, DIFFERENCE)
+            rise, bend = optimise.derivatives(gain, here, value, DIFFERENCE)
+            step, is_peak = _lagrange_step(slope, curvature, rise, bend, height)
             length = np.abs(step).max(0)
-            is_done = (length < SETTLED) & is_peak
+            # Along a ridge to an edge of the family, the point never settles but the measure does.
+            is_level = np.maximum(np.abs((rise.T * step).sum(0)), np.abs(height)) < LEVEL
+            is_done = ((length < SETTLED) | is_level) & is_peak
             found[rows[is_done]] = value[is_done]
             w[:, rows] = self._in_box(here + step * np.minimum(1, LONGEST_STEP / length))
-            if not (rows := rows[length >= SETTLED]).size:
+            if not (rows := rows[(length >= SETTLED) & ~is_done]).size:
                 break
         return found
 
