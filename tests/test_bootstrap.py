@@ -90,6 +90,14 @@ def test_many_quantiles_at_once_are_right_in_any_units(unit):
     assert GeneralizedExponential(2.5, 1 / unit).isf(chances) == pytest.approx(expected, 1e-11, 0)
 
 
+def test_the_quantiles_of_many_models_are_right_where_a_few_are_slow():
+    log_a, chances = np.linspace(0, 2, 3000), np.array([[1e-9], [0.5]])
+    log_lam = np.where(np.arange(3000) % 100, 0.0, np.linspace(-200, 200, 3000))
+    many = GeneralizedExponential().with_log("a", log_a).with_log("lam", log_lam)
+    expected = -np.log(-np.expm1(np.log1p(-chances) / many.a)) / many.lam
+    assert many.isf(chances) == pytest.approx(expected, 1e-11, 0)
+
+
 @pytest.mark.parametrize(
     "data", [rr.CompleteSample(X), rr.Records(X[::-1], "lower"), rr.Records(X, k=3)]
 )

@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Array, Seed, numbers, one_of, plain, positive, probabilities, real, whole
-from ..numerics import inversion, logs
+from ..numerics import logs
 from ..records import MAX_VALUES, direction
-from . import typed, units
+from . import quantiles, typed, units
 from .lines import GUMBEL_MAX, GUMBEL_MIN, Intercept, LocationScale, Paper
 from .verification import verify
 
@@ -139,15 +139,6 @@ class Model:
         >>> print(rr.Weibull(shape=2).inverse(np.log(9)).round(6))
         3.0
         """
-        sign = direction(self.kind)
-
-        def rising(x: Array) -> tuple[Array, Array]:
-            if self.typed_lines:
-                found, log_slope, _ = typed.baseline(self, x)
-            else:
-                found, log_slope = self.log_G(x), self.log_slope(x)
-            return sign * found, log_slope - found
-
         with logs.quiet():
             if "inverse" in self.typed_lines:  # it saves the search, wherever it has its digits
                 x = typed.stand_in(self).inverse(log_g)
@@ -155,11 +146,7 @@ class Model:
                     np.abs(typed.baseline(self, x).strict(self.has_rate)[0] - log_g) < INVERTS
                 ):
                     return x
-            target, ends = sign * np.asarray(log_g, float), self.support_ends()
-            first: Any = 0.0
-            if target.size >= inversion.TABLE.size and not self.is_many:
-                first = inversion.read_off(lambda x: sign * self.log_G(x), target, *ends)
-            x = inversion.invert(rising, target, *ends, first)
+            x = quantiles.searched(self, np.asarray(log_g, float))
         if not self.typed_lines:
             return x
         is_inside = (self.support[0] < x) & (x < self.support[1])
@@ -402,10 +389,10 @@ class Model:
 
     def rows(self, rows: Array | int) -> Self:
         """Of many models, whose parameters have one axis: those at these places."""
+        return self.picked(lambda values: np.ravel(values)[rows if np.size(values) > 1 else 0])
 
-        def some(values: Any) -> Any:
-            return np.ravel(values)[rows if np.size(values) > 1 else 0]
-
+    def picked(self, some: Callable[[Any], Any]) -> Self:
+        """Of many models: those whose parameters `some` takes from each array."""
         new = copy.copy(self)
         vars(new).update({name: some(value) for name, value in self.given_values().items()})
         vars(new)["log_values"] = {name: some(log) for name, log in self.log_values.items()}

@@ -13,6 +13,7 @@ from .roots import MAXITER, SECANTS, ConvergenceError
 FURTHEST = logs.OF_FLOATS[1]
 CLOSE = 1e-7  # from a residual this small, one more Newton step leaves about its square
 FREE_STEPS = 6
+MANY, LAGGARDS = 2000, 1 / 8
 NARROWEST = 1e-15  # a bracket that cannot be halved, as a fraction of its position
 TABLE = np.sinh(np.linspace(-4.4, 4.4, 1000))  # positions, out to e^40
 
@@ -52,11 +53,13 @@ def invert(
     start: Any,
     end: Any,
     first: Any = 0.0,
+    leaves_laggards: bool = False,
 ) -> Array:
     """The x at which `function` has the `target` value, by Newton's method inside a bracket.
 
     `function(x)` gives the value and the logarithm of its slope. Where the value is NaN, x is
-    taken to be too far out. The search starts at the position `first`.
+    taken to be too far out. The search starts at the position `first`. If it `leaves_laggards`,
+    the slowest few of many are NaN, for the caller to solve apart.
     """
     position, last_move = np.asarray(first), np.array(np.inf)
     low, high = np.array(-FURTHEST), np.array(FURTHEST)
@@ -80,6 +83,9 @@ def invert(
         position, last_move = ahead, np.abs(ahead - position)
         is_done = is_done | is_close | (high - low <= NARROWEST * (np.abs(position) + NARROWEST))
         if is_done.all():
+            break
+        if leaves_laggards and is_done.size > MANY and is_done.mean() > 1 - LAGGARDS:
+            position = np.where(is_done, position, np.nan)
             break
     else:
         raise ConvergenceError("the search for a quantile")
