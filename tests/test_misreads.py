@@ -208,6 +208,12 @@ def test_stored_numbers_keep_the_digits_that_tell_them_apart():
     assert csv_bytes(noisy).split() == [b"x", b"0.33333", b"0.33333"]
 
 
+def test_a_csv_file_keeps_the_labels_of_its_rows():
+    table = pd.DataFrame({"mle": [1.5, 2.5]}, index=["a", "=b"])
+    assert csv_bytes(table).split() == [b"index,mle", b"a,1.5", b"'=b,2.5"]
+    assert csv_bytes(table.reset_index(drop=True)[::-1]).split() == [b"mle", b"2.5", b"1.5"]
+
+
 def test_a_dated_column_that_is_empty_is_refused(tmp_path):
     (tmp_path / "empty.csv").write_text("date,flow\n2001-01-01,\n2001-01-15,\n2001-02-01,\n")
     with pytest.raises(ValueError, match="'flow' holds no numbers"):

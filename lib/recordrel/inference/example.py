@@ -80,7 +80,7 @@ def table(
             refusals[label].setdefault(str(reason), []).append(method)
         rows[label][method] = tuple(value) if isinstance(value, Interval) else value
 
-    frame = pd.DataFrame.from_dict(rows, orient="index")
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("quantity")
     frame.attrs[REFUSALS] = refusals
     if any(refusals.values()):
         frame["note"] = [

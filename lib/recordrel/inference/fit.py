@@ -456,10 +456,8 @@ class Fit:
         This fit's `posterior` and `bootstrap` add theirs, and `c` the LINEX estimate. What is
         refused is NaN, and a column `note` then says why.
 
-        >>> rr.fit([1, 3, 7], rr.Exponential()).summary(t=2)[["mle", "error"]].round(3)
-                mle  error
-        rate  0.429  0.247
-        R(2)  0.424  0.210
+        >>> rr.fit([1, 3, 7], rr.Exponential()).summary(t=2).error.round(3).to_dict()
+        {'rate': 0.247, 'R(2)': 0.21}
 
         References
         ----------

@@ -11,7 +11,7 @@ from IPython.display import Markdown, display
 from ...results import shared_digits
 from ..paper_tables import as_html, as_latex, tex
 from ..paper_tables.as_html import literal
-from ..paper_tables.headings import Entry, Layout, Plain
+from ..paper_tables.headings import Entry, Layout, Plain, has_labels
 
 TELLING_DIGITS = 4  # stored beyond those that a column's numbers, or an interval's ends, share
 
@@ -95,7 +95,7 @@ def csv_bytes(frame: pd.DataFrame, digits: int = 5) -> bytes:
     Numbers are rounded, so that another machine writes the same bytes. Those that lie close
     together keep more than `digits`.
     """
-    if any(frame.index.names):
+    if has_labels(frame):
         frame = frame.reset_index()
     floats = frame.map(lambda value: value if isinstance(value, float) else np.nan)
     by_column = np.array([shared_digits(column) for column in floats.to_numpy(float).T])

@@ -127,6 +127,11 @@ def lay_out(
     )
 
 
+def has_labels(frame: pd.DataFrame) -> bool:
+    """Whether its index does more than number the rows."""
+    return any(frame.index.names) or frame.index.dtype.kind not in "iu"
+
+
 def of_frame(frame: pd.DataFrame, digits: int) -> Layout:
     """Any table of pandas. Its index heads the rows, unless it only numbers them."""
 
@@ -137,11 +142,10 @@ def of_frame(frame: pd.DataFrame, digits: int) -> Layout:
     def stub(name: Any) -> str:
         return symbol(name) if re.fullmatch(r"[a-z]\d*", str(name)) else Plain(name or "")
 
-    has_labels = any(frame.index.names) or frame.index.dtype.kind not in "iu"
     columns = [_column_of(frame.iloc[:, i].tolist(), digits) for i in range(frame.shape[1])]
     return Layout(
-        stub=tuple(map(stub, frame.index.names)) if has_labels else (),
-        rows=headings(frame.index) if has_labels else [()] * len(frame),
+        stub=tuple(map(stub, frame.index.names)) if has_labels(frame) else (),
+        rows=headings(frame.index) if has_labels(frame) else [()] * len(frame),
         columns=headings(frame.columns),
         entries=[list(row) for row in zip(*columns)],
     )
