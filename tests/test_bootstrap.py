@@ -10,6 +10,7 @@ from test_posterior import PRIOR, GeneralizedExponential, X
 
 import recordrel as rr
 from recordrel import companion as nb
+from recordrel.inference import refits
 from recordrel.inference.probability import many_probabilities
 from recordrel.intervals.many_profiles import ManyProfiles
 from recordrel.numerics.climb import climb
@@ -48,8 +49,8 @@ def test_a_plain_loop_gives_the_same_ends(name):
     estimates = [fit.params[each] for each in shape_and_rate]
     arrivals = np.random.default_rng(2).standard_exponential((10, 199)).cumsum(0)
     resamples = by_hand.inverse(arrivals, *estimates).T
-    refits = [baselines.minimized(by_hand, x, np.log(estimates)) for x in resamples]
-    expected = np.sort(np.exp(refits), axis=0)[[4, -5]].T  # of rank 200 / 40
+    plain = [baselines.minimized(by_hand, x, np.log(estimates)) for x in resamples]
+    expected = np.sort(np.exp(plain), axis=0)[[4, -5]].T  # of rank 200 / 40
     bootstrap = fit.bootstrap(199, rng=2)
     found = [[*bootstrap.interval(each)] for each in shape_and_rate]
     assert found == pytest.approx(expected, 2e-3) and bootstrap.failed == 0
@@ -62,11 +63,43 @@ def test_refits_leave_the_plateau_that_their_fit_ran_off_along():
         fit = rr.fit([1.0, 1.5, 1.8, 2.0, 2.1], model)
     arrivals = np.random.default_rng(2).standard_exponential((5, 120)).cumsum(0)
     resamples = fit.model.isf(np.exp(-arrivals)).T
-    refits = np.array([baselines.minimized(by_hand, x, np.zeros(2)) for x in resamples])
+    plain = np.array([baselines.minimized(by_hand, x, np.zeros(2)) for x in resamples])
     bootstrap = fit.bootstrap(120, rng=2)
-    expected = np.exp(-by_hand.cumulative(1.0, *np.exp(refits.T)))
+    expected = np.exp(-by_hand.cumulative(1.0, *np.exp(plain.T)))
     assert bootstrap.values("reliability", 1) == pytest.approx(expected, abs=2e-3)
     assert 10 < np.isinf(bootstrap.values("a")).sum() < 110
+
+
+class Gompertz(rr.Model):
+    parameters = ("b",)
+
+    def G(self, x):
+        return np.exp(self.b * x) - 1
+
+
+def _fits_that_climb():
+    x, y = (Gompertz(b=1, rate=0.1).sample_records(7, rng=seed) for seed in (1, 2))
+    series = TRUTH.ppf(np.random.default_rng(1).random(300))
+    timed = rr.fit(rr.Records.from_series(series), GeneralizedExponential(), use_times=True)
+    shared, apart = rr.fit_shared([x, y], Gompertz()), [rr.fit(each, Gompertz()) for each in (x, y)]
+    yield from (rr.stress_strength(strength=a, stress=b) for a, b in (shared, apart))
+    yield from (timed, rr.fit(rr.CompleteSample(series[:20]), GeneralizedExponential(lam=1)))
+
+
+def test_a_climb_ends_where_the_search_does(monkeypatch):
+    def values():
+        return [each.bootstrap(80, rng=1).values("reliability", 2) for each in _fits_that_climb()]
+
+    climbed = values()
+    monkeypatch.setattr(refits, "_can_climb", lambda _: False)
+    for ours, searched in zip(climbed, values()):
+        assert ours == pytest.approx(searched, abs=3e-4) and (ours != searched).any()
+
+
+def test_resamples_that_would_fill_the_memory_are_refused():
+    fit = rr.fit(rr.CompleteSample(np.arange(1.0, 100_000)), rr.Exponential())
+    with pytest.raises(ValueError, match="Take fewer resamples"):
+        fit.bootstrap(1000)
 
 
 def test_a_climb_tells_a_peak_from_a_ridge_and_from_a_hole():

@@ -13,6 +13,7 @@ from .quantities import Subject
 from .resamples import Resamples
 
 MAX_RESAMPLES = 1_000_000
+MAX_VALUES = 50_000_000  # in the resamples of one data set, which are all kept
 CHUNK_VALUES = 100_000  # of resamples, that are fitted at once
 PILOTS = 50  # of each fit's resamples. Their peaks show where the others should start
 
@@ -25,6 +26,12 @@ class Refits:
 
     def __init__(self, subject: Subject, resamples: int, rng: Seed) -> None:
         self.subject, self.resamples = subject, whole("resamples", resamples, 2, MAX_RESAMPLES)
+        size = sum(each.likelihood.count for each in subject.problems)
+        if size * self.resamples > MAX_VALUES:
+            raise ValueError(
+                f"{self.resamples:,} resamples of {size:,} values pass the limit of {MAX_VALUES:,} "
+                "values in all. Take fewer resamples, or use the fit's own interval"
+            )
         self.is_fitted = np.zeros((subject.first.samples[0].last.size, self.resamples), bool)
         self._chunks: list[tuple[Subject, Array]] = []
         self._answers: dict[str, tuple[Array, Array]] = {}
@@ -93,5 +100,5 @@ def _can_climb(problem: Problem) -> bool:
     """With a threshold, a limit or more coordinates, the highest point may lie far away."""
     is_small = 0 < len(problem.likelihood.free) < BRANCHING
     has_rivals = problem.likelihood.threshold or problem.supremum.limits
-    is_searched = isinstance(problem.supremum, SearchedSupremum)
+    is_searched = isinstance(problem.supremum, SearchedSupremum) and not problem.likelihood.is_power
     return bool(problem.model.typed_lines and is_small and is_searched and not has_rivals)

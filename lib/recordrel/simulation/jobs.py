@@ -18,7 +18,7 @@ from .measures import Tally
 from .rows import Question
 
 IN_TURN = 25  # data sets in a job that fits them one at a time
-RESAMPLED_VALUES = 500_000  # in a job of bootstraps
+BOOTSTRAPS, RESAMPLED_VALUES = 100, 500_000  # at most, in a job of bootstraps
 OUTSIDE = "a sample lies outside the support of the model that is fitted"
 
 Workers = int | Callable[..., Iterable[Any]]
@@ -47,6 +47,7 @@ class Job(NamedTuple):
             step = max(CHUNK_RECORDS // records, 1)
         elif self.at_once:
             step = max(RESAMPLED_VALUES // (records * self.experiment.resamples), 1)
+            step = min(step, BOOTSTRAPS)
         cuts = np.linspace(0, replications, math.ceil(replications / step) + 1, dtype=int)
         return [self._replace(first=a, sets=b - a) for a, b in pairwise(cuts.tolist())]
 
