@@ -153,12 +153,12 @@ def test_refits_at_a_limit_count_and_failures_are_told():
     lost = np.isinf(bootstrap.values("nu")).sum()
     assert lost > 10 and bootstrap.interval("nu").high == np.inf
     assert np.isfinite(bootstrap.values("reliability", 1)).all()
-    with pytest.raises(ValueError, match=f"{lost} of 400 resamples give reliability no standard"):
+    with pytest.raises(ValueError, match=f"{lost} of 400 resamples have no standard error"):
         bootstrap.interval("reliability", 1, method="t")
     many = rr.fit(rr.CompleteSample(stats.lomax(2).rvs(40, random_state=1)), rr.Lomax())
     lost = np.isinf((others := many.bootstrap(400, rng=1)).values("nu")).sum()
     assert lost and f"{lost} of 400 refits failed" in others.interval("nu", method="t").method
-    with pytest.raises(ValueError, match="needs 2,000 resamples"):
+    with pytest.raises(ValueError, match="needs 1,999 resamples"):
         bootstrap.interval("nu", level=0.999)
     with pytest.raises(ValueError, match="has run off"):
         rr.fit([1.0, 1.5, 1.8, 2.0], rr.Lomax()).bootstrap(rng=1).interval("nu")
@@ -199,13 +199,14 @@ def test_a_summary_says_why_a_value_is_missing():
     fit = rr.fit(X, rr.Weibull())
     table = fit.summary(2, bootstrap=fit.bootstrap(20, rng=1))
     body, foot = nb.latex(table, "The example").split(r"\bottomrule")[-2:]
-    assert "resamples" not in body and foot.count("this level needs 40 resamples") == 1
+    assert "resamples" not in body and foot.count("this level needs 39 resamples") == 1
     assert "R(2)" in foot and "method=" not in nb.latex(at_an_edge, "The example")
 
 
 def test_a_table_of_ones_own_keeps_its_words():
-    text = nb.latex([{"error": 0.1, "note": "by eye"}], "Mine")
+    text = nb.latex([{"n": 3, "error": 0.1, "note": "by eye"}], "Mine")
     assert text.index("by eye") < text.index(r"\bottomrule") and "standard error" not in text
+    assert "records" not in text
 
 
 def test_a_summary_of_p():
@@ -258,7 +259,8 @@ def test_a_method_of_ones_own_may_still_be_called_bayes():
         rr.Exponential(rate=1), rr.Exponential(), n=3, methods=[own], replications=3
     )
     assert study["mean"].tolist() == [7]
-    assert "posterior" not in nb.latex(study.set_index("method")[["mean"]], "Mine")
+    text = nb.latex(study.set_index(["n", "method"])[["mean"]], "Mine")
+    assert "posterior" not in text and "one less than the number of records" in text
 
 
 @pytest.mark.slow

@@ -252,6 +252,12 @@ def test_an_estimate_that_does_not_exist_is_refused():
         heavy.estimate("scale")
 
 
+def test_an_estimate_that_exists_is_never_refused_by_chance():
+    settings = {"methods": ["bayes", "linex"], "prior": {"rate": stats.gamma(2)}, "rng": 1}
+    study = rr.simulate(rr.Exponential(rate=1), rr.Exponential(), n=5, replications=300, **settings)
+    assert (study.failed == 0).all()
+
+
 def test_a_far_plateau_is_not_missed():
     def log_density(u, _):  # half of the weight lies from -600 to -30
         return np.logaddexp(stats.norm.logpdf(u[0], 0, 0.5), stats.uniform.logpdf(u[0], -600, 570))

@@ -89,13 +89,15 @@ class Bootstrap:
                 error, errors = self._asked(Subject.standard_error, quantity, t)
                 if not error > 0:
                     raise ValueError(
-                        f"this fit gives {quantity} no standard error; use method='percentile'"
+                        f"{quantity!r} has no standard error here; use method='percentile'"
                     )
                 pivots = (values - estimate) / errors
                 values = np.clip(estimate - pivots * error, *subject.possible(quantity))
         values = np.sort(values[~np.isnan(values)])
         failed = self.resamples - values.size
-        self._check(failed, f"give {quantity} no {'standard error' if method == 't' else 'value'}")
+        self._check(
+            failed, f"have no {'standard error' if method == 't' else 'value'} for {quantity!r}"
+        )
         ends = bounds(lambda s: _ranked(values, s), level, side, subject.possible(quantity))
         words = f"{method} bootstrap; {failed:,} of {self.resamples:,} refits failed"
         return Interval(*ends, level, f"approximate ({words})", side)
@@ -117,7 +119,9 @@ class Bootstrap:
             raise ValueError(f"{', '.join(problem.unidentified)} are not identified apart")
         is_parameter = quantity in problem.model.parameters + problem.model.rate_names
         if is_parameter and has_run_off(problem.model, quantity, estimate):
-            raise ValueError(f"{quantity} has run off to {estimate:g}; use the fit's own interval")
+            raise ValueError(
+                f"{quantity!r} has run off to {estimate:g}; use fit.interval({quantity!r})"
+            )
 
 
 def _ranked(ordered: Array, scores: Array) -> Array:
@@ -125,5 +129,6 @@ def _ranked(ordered: Array, scores: Array) -> Array:
     tails = ndtr(-np.abs(scores))
     ranks = np.floor((ordered.size + 1) * tails + EXACT_RANK).astype(int)
     if ranks.min() < 1:
-        raise ValueError(f"this level needs {1 / tails.min():,.0f} resamples or more")
+        fewest = np.ceil((1 - EXACT_RANK) / tails.min()) - 1
+        raise ValueError(f"this level needs {fewest:,.0f} resamples or more")
     return ordered[np.where(scores < 0, ranks - 1, -ranks)]

@@ -128,7 +128,9 @@ def scouts(draws: Weighted) -> Array:
     centre, spreads = _moments(draws.points, draws.weights)
     shares = (np.arange(SCOUT_DIRECTIONS) + 0.5) / SCOUT_DIRECTIONS
     some = draws.points[:, np.searchsorted(draws.weights.cumsum(), shares)]
-    directions = np.hstack([np.diag(spreads), -np.diag(spreads), some - centre[:, None]])
+    offsets = some - centre[:, None]
+    offsets /= np.linalg.norm(offsets / spreads[:, None], axis=0)  # however near its draw lies
+    directions = np.hstack([np.diag(spreads), -np.diag(spreads), offsets])
     return centre[:, None] + np.hstack([distance * directions for distance in SCOUT_DISTANCES])
 
 

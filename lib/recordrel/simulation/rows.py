@@ -22,6 +22,7 @@ ESTIMATES, OF_A_FIT = ("mle", "umvue"), ("mle", "umvue", *wald.METHODS)
 BY_DRAWS = (*BY_POSTERIOR, *BY_BOOTSTRAP)
 INTERVALS = (*wald.METHODS, *example.INTERVALS)
 MEANINGS = {  # for the note of a table
+    "n": "one less than the number of records",
     "mle": "the maximum-likelihood estimate",
     "error": "its standard error, from the observed information",
     "umvue": "the unbiased estimate of least variance",
@@ -29,7 +30,7 @@ MEANINGS = {  # for the note of a table
     "wald": "the MLE, give or take a normal quantile times its standard error",
     "log-wald": "the Wald interval of the logarithm, carried back",
     "bootstrap": "the percentile interval of the parametric bootstrap",
-    "bootstrap-t": "the studentised interval of the parametric bootstrap",
+    "bootstrap-t": "the studentised bootstrap interval, cut off at the bounds of the quantity",
     "bayes": "the posterior mean",
     "linex": "the Bayes estimate under LINEX loss",
     "credible": "the credible interval with equal tails",

@@ -92,10 +92,15 @@ def _refusals(frame: pd.DataFrame) -> list[str]:
 def _meanings(frame: pd.DataFrame) -> str:
     """A sentence for each method or measure of `simulate` that the table names."""
     headings = [*frame.index.to_frame().to_numpy().flat, *frame.columns.to_frame().to_numpy().flat]
+    headings += frame.index.names
     names = {str(each) for each in [*headings, *frame.get("method", ())]}
     names |= {"se"} if any(name.endswith("_se") for name in names) else set()
     names -= {*frame.attrs.get(OWN_METHODS, ())}
-    names -= set() if REFUSALS in frame.attrs else {"error"}  # elsewhere it may mean anything
+    # In another table these two words may mean anything.
+    if REFUSALS not in frame.attrs:
+        names.discard("error")
+    if OWN_METHODS not in frame.attrs:
+        names.discard("n")
     return " ".join(f"{name}: {meaning}." for name, meaning in MEANINGS.items() if name in names)
 
 
@@ -212,8 +217,7 @@ class _Setter:
                 return self.sentence(entry.ours)
             if len(entry.ours) == 1:
                 return _number(entry.ours[0], [x for (x,) in singles])
-            low, high = (_number(x, among, True) for x, among in zip(entry.ours, zip(*pairs)))
-            return f"({low}, {high})"
+            return _interval(entry.ours, pairs)
 
         return [cell(entry) for entry in entries]
 
@@ -227,6 +231,15 @@ def _side(column: tuple[Entry, ...]) -> str:
 
 def _height(entries: list[Entry]) -> int:
     return 1 + max((length(x.ours[0]) // PARAGRAPH for x in entries if x.is_words), default=0)
+
+
+def _interval(ends: Any, among: Any) -> str:
+    """The brackets stay close to the numbers."""
+    (low, high), (lows, highs) = ends, zip(*among)
+    if high == "∞":
+        room = _number(max(highs, key=len), highs, True)
+        return rf"({_number(low, lows)}, \rlap{{{escaped(high)})}}\hphantom{{{room})}}"
+    return f"({_number(low, lows)}, {_number(high, highs, True)})"
 
 
 def _number(text: str, among: Any, pads_left: bool = False) -> str:
