@@ -135,10 +135,7 @@ class Problem:
     def fitted(self, sample: int) -> Model:
         """Of a single data set: the distribution that attains the supremum, with plain floats."""
         if sample not in self._fitted:
-            supremum, model = self.supremum, self.model
-            while supremum.winner[0] >= 0:
-                limit, supremum = supremum.limits[supremum.winner[0]]
-                model = limit.model
+            supremum, model = self.supremum.attained(0)
             self._fitted[sample] = self.plain(supremum.distribution(sample), model)
         return self._fitted[sample]
 

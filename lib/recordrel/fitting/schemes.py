@@ -124,6 +124,18 @@ def scheme_of(records: Data, use_times: bool) -> Scheme:
     return with_times(records.kind, records.times, records.length)
 
 
+def are_in_order(values: Array, kind: str) -> Array:
+    """Which simulated data sets (records, data sets) have no tie by rounding, and no NaN."""
+    steps = direction(kind) * np.diff(values, axis=0)
+    return np.asarray((steps > 0).all(0))
+
+
+def are_inside(values: Array, support: tuple[Any, Any]) -> Array:
+    """Which data sets lie strictly within a support, if they are in order."""
+    (start, end), extremes = support, values[[0, -1]]
+    return ((start < extremes) & (extremes < end)).all(0)
+
+
 class Sample(NamedTuple):
     """Many data sets that were collected in one way: `values` is (records, data sets)."""
 

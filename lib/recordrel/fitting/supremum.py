@@ -64,10 +64,13 @@ class Supremum(ABC):
         """Where a failure of arithmetic stopped the search, so that `loglik` is no supremum."""
         return np.zeros(self.loglik.shape, bool)
 
-    def attained(self, number: int) -> "Supremum":
-        """Of one data set: this supremum, or that of the limit which wins."""
-        winner = self.winner[number]
-        return self if winner < 0 else self.limits[winner][1].attained(number)
+    def attained(self, number: int) -> tuple["Supremum", Model | None]:
+        """Of one data set: this supremum, or that of the limit which wins, with its model."""
+        supremum, model = self, None
+        while (winner := supremum.winner[number]) >= 0:
+            limit, supremum = supremum.limits[winner]
+            model = limit.model
+        return supremum, model
 
     def choose(self, interior: Any, at_limit: Callable[[Limit, "Supremum"], Any]) -> Array:
         """`interior` where no limit wins, and at_limit(limit, its supremum) where one does."""

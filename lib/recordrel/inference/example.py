@@ -1,6 +1,7 @@
 """The table of a paper's real example: each estimate and interval, of each quantity."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -55,16 +56,25 @@ def table(
     sources = dict.fromkeys(BY_BOOTSTRAP, bootstrap) | dict.fromkeys(BY_POSTERIOR, posterior)
     drawn = {x: source for x, source in sources.items() if source and (x != "linex" or c)}
 
+    @cache
+    def mle(quantity: str, t: Any) -> float:
+        return float(subject.mle(quantity, t)[0])
+
+    @cache
+    def standard_error(quantity: str, t: Any) -> float:
+        return float(wald.checked(subject.first, subject.standard_error(quantity, t))[0])
+
     def answer(method: str, quantity: str, t: Any) -> Any:
-        estimate = float(subject.mle(quantity, t)[0])
-        if method == "mle":
-            return estimate
         if method == "best":
             return best(quantity, t)
         if method in drawn:
             return answer_by(method, drawn[method], quantity, t, level, c)
-        error = float(wald.checked(subject.first, subject.standard_error(quantity, t))[0])
-        return error if method == "error" else wald_ends(quantity, estimate, error, level, method)
+        if method == "mle":
+            return mle(quantity, t)
+        error = standard_error(quantity, t)
+        if method == "error":
+            return error
+        return wald_ends(quantity, mle(quantity, t), error, level, method)
 
     questions: dict[str, tuple[str, Any]]
     questions = {name: (name, None) for name in names if name not in subject.first.unidentified}

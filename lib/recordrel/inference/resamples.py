@@ -7,9 +7,8 @@ import numpy as np
 from ..arguments import Array
 from ..fitting.likelihood import QUICK
 from ..fitting.problem import Problem
-from ..fitting.schemes import Sample
+from ..fitting.schemes import Sample, are_in_order, are_inside
 from ..models.lines import IN_CACHE
-from ..records import direction
 
 
 class Resamples(NamedTuple):
@@ -32,10 +31,11 @@ class Resamples(NamedTuple):
 
     def are_floats(self) -> Array:
         """Which of them have neither overflowed nor tied by rounding."""
-        (start, end), found = self.parent.asked.support_ends(), []
-        for values, scheme in self.samples:
-            found.append((direction(scheme.kind) * np.diff(values, axis=0) > 0).all(0))
-            found.append(((start < values) & (values < end)).all(0))
+        support = self.parent.asked.support_ends()
+        found = [
+            are_in_order(values, scheme.kind) & are_inside(values, support)
+            for values, scheme in self.samples
+        ]
         return np.all(found, axis=0)
 
 
@@ -46,7 +46,8 @@ def _drawn(
     size = len(scheme.exponents)
     step = max(IN_CACHE // size, 1)
     for number in range(parent.supremum.loglik.size):
-        model = parent.supremum.attained(number).distribution(sample).rows(number)
+        supremum, _ = parent.supremum.attained(number)
+        model = supremum.distribution(sample).rows(number)
         for first in range(0, count, step):
             hazards = scheme.hazards(rng.standard_exponential((size, min(step, count - first))))
             values.append(model.x_at_hazard(np.log(hazards), scheme.tail))

@@ -8,11 +8,10 @@ import numpy as np
 from ..arguments import Array
 from ..fitting.likelihood import QUICK
 from ..fitting.problem import Problem
-from ..fitting.schemes import Sample, values_alone
+from ..fitting.schemes import Sample, are_in_order, are_inside, values_alone
 from ..inference.quantities import Subject
 from ..models import Model
 from ..numerics import logs
-from ..records import direction
 
 Sizes = tuple[int, ...]  # n, and m if there is a stress
 
@@ -53,7 +52,7 @@ class Experiment(NamedTuple):
     def are_floats(self, samples: list[Array]) -> Array:
         """Which data sets have neither overflowed nor tied by rounding."""
         with logs.quiet():
-            are_distinct = [(direction(self.kind) * np.diff(x) > 0).all(1) for x in samples]
+            are_distinct = [are_in_order(x.T, self.kind) for x in samples]
         return np.all(are_distinct, axis=0) & _in_support(samples, self.truths)
 
     def are_in_support(self, samples: list[Array]) -> Array:
@@ -78,8 +77,6 @@ class Experiment(NamedTuple):
 
 
 def _in_support(samples: list[Array], models: tuple[Model, ...]) -> Array:
-    are_inside = []
-    for x, model in zip(samples, models):
-        (start, end), ends = model.support_ends(), x[:, [0, -1]]
-        are_inside.append(((start < ends) & (ends < end)).all(1))
-    return np.all(are_inside, axis=0)
+    return np.all(
+        [are_inside(x.T, each.support_ends()) for x, each in zip(samples, models)], axis=0
+    )
