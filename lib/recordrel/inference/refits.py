@@ -8,6 +8,7 @@ from ..arguments import Array, Seed, whole
 from ..fitting.likelihood import BRANCHING
 from ..fitting.problem import Problem
 from ..fitting.search import SearchedSupremum
+from ..models import typed
 from ..numerics import climb, logs
 from .quantities import Subject
 from .resamples import Resamples
@@ -101,4 +102,7 @@ def _can_climb(problem: Problem) -> bool:
     is_small = 0 < len(problem.likelihood.free) < BRANCHING
     has_rivals = problem.likelihood.threshold or problem.supremum.limits
     is_searched = isinstance(problem.supremum, SearchedSupremum) and not problem.likelihood.is_power
-    return bool(problem.model.typed_lines and is_small and is_searched and not has_rivals)
+    if not (problem.model.typed_lines and is_small and is_searched and not has_rivals):
+        return False
+    # A climb's short differences would take a rough likelihood's noise for a peak.
+    return not typed.needs_floats(problem.supremum.distribution(0), problem.samples[0].last)

@@ -122,6 +122,15 @@ def baseline_by(model: "Model", line: str, x: Array) -> Baseline:
     return _finished(model, g, g.slope / nonzero)
 
 
+def needs_floats(model: "Model", x: Array) -> bool:
+    """Whether its slope comes from differences, which leave a likelihood rough."""
+    try:
+        _wide_value(model, model.typed_lines[0], x, slope=1.0)
+    except NEEDS_FLOATS:
+        return True
+    return False
+
+
 def value_of(model: "Model", line: str, x: Any) -> tuple[Array, Array]:
     """What one line gives, and a bound on its relative error."""
     with logs.quiet():
