@@ -96,6 +96,19 @@ def test_a_climb_ends_where_the_search_does(monkeypatch):
         assert ours == pytest.approx(searched, abs=3e-4) and (ours != searched).any()
 
 
+def test_a_climb_takes_no_rounding_error_for_a_peak(monkeypatch):
+    class InFloats(rr.Model):
+        parameters = ("a", "lam")
+
+        def cdf(self, x):
+            return (1 - np.exp(-self.lam * np.asarray(x))) ** self.a
+
+    fit = rr.fit([0.9, 1.6, 2.2, 3.9, 4.4, 6.1], InFloats())
+    climbed = fit.bootstrap(400, rng=1).values("a")
+    monkeypatch.setattr(refits, "_can_climb", lambda _: False)
+    assert climbed == pytest.approx(fit.bootstrap(400, rng=1).values("a"), 0.01)
+
+
 def test_resamples_that_would_fill_the_memory_are_refused():
     fit = rr.fit(rr.CompleteSample(np.arange(1.0, 100_000)), rr.Exponential())
     with pytest.raises(ValueError, match="Take fewer resamples"):
@@ -207,6 +220,7 @@ def test_a_table_of_ones_own_keeps_its_words():
     text = nb.latex([{"n": 3, "error": 0.1, "note": "by eye"}], "Mine")
     assert text.index("by eye") < text.index(r"\bottomrule") and "standard error" not in text
     assert "records" not in text
+    assert "by eye" in nb.latex(rr.fit(X, rr.Weibull()).summary().assign(note="by eye"), "Mine")
 
 
 def test_a_summary_of_p():

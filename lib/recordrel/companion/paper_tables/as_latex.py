@@ -75,7 +75,8 @@ def as_frame(table: Any) -> pd.DataFrame:
 def body_and_foot(frame: pd.DataFrame, note: str) -> tuple[pd.DataFrame, list[Plain]]:
     """The foot has the user's note, what our methods mean, and why a summary lacks a value."""
     foot = " ".join(filter(None, [note.strip(), _meanings(frame), *_refusals(frame)]))
-    body = frame.drop(columns="note", errors="ignore") if REFUSALS in frame.attrs else frame
+    has_our_note = any(frame.attrs.get(REFUSALS, {}).values())
+    body = frame.drop(columns="note", errors="ignore") if has_our_note else frame
     return body, [Plain(foot)] if foot else []
 
 
